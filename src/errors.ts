@@ -1,0 +1,122 @@
+/** Says which rule was broken. A code keeps its meaning; later releases may add more. */
+export type ErrorCode =
+  // A declaration, an option or the host
+  | "declaration"
+  | "layout"
+  | "option"
+  | "unsupported"
+  // A value or its bytes
+  | "callback"
+  | "capacity"
+  | "checksum"
+  | "condition"
+  | "constant"
+  | "duplicate"
+  | "enum"
+  | "invalid"
+  | "length"
+  | "limit"
+  | "missing"
+  | "overflow"
+  | "range"
+  | "subclass"
+  | "text"
+  | "trailing"
+  | "truncated"
+  | "type"
+  | "union"
+  | "unknown"
+  | "version";
+
+/** Where an error happened, and what led to it. */
+export interface ErrorPlace {
+  path?: string;
+  offset?: number;
+  line?: number;
+  column?: number;
+  cause?: unknown;
+}
+
+// A registered symbol lets `instanceof` recognise errors from a second copy of the library.
+const FAMILY = Symbol.for("bytecast.error");
+
+function describePlace({ path, offset, line, column }: ErrorPlace, reason: string): string {
+  const text = path ? `${path}: ${reason}` : reason;
+  if (line !== undefined) return `${text} (at line ${line}, column ${column})`;
+  return offset === undefined ? text : `${text} (at byte ${offset})`;
+}
+
+/** The base of every error that bytecast throws. */
+export class BytecastError extends Error {
+  /** Which rule was broken. */
+  readonly code: ErrorCode;
+  /** The value at fault, such as `Order.lines[2].sku`. Empty where no type is involved. */
+  readonly path: string;
+  /** @internal The message without its place. */
+  declare readonly reason: string;
+
+  constructor(code: ErrorCode, reason: string, place: ErrorPlace = {}) {
+    super(describePlace(place, reason), "cause" in place ? { cause: place.cause } : undefined);
+    this.code = code;
+    this.path = place.path ?? "";
+    Object.defineProperty(this, "reason", { value: reason });
+  }
+
+  /** @internal */
+  static override [Symbol.hasInstance](this: typeof BytecastError, value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: `this` is the subclass on the right of `instanceof`
+    const { prototype } = this;
+    if (typeof value !== "object" || value === null || !(FAMILY in value)) return false;
+    if (prototype === BytecastError.prototype || Object.prototype.isPrototypeOf.call(prototype, value)) return true;
+    return Object.hasOwn(prototype, FAMILY) && Reflect.get(prototype, FAMILY) === value[FAMILY];
+  }
+}
+
+/** A type or an option is declared in a way that cannot work. */
+export class SchemaError extends BytecastError {}
+
+/** A value does not fit its type. */
+export class EncodeError extends BytecastError {}
+
+/** The input is not a valid message. */
+export class DecodeError extends BytecastError {
+  /** The position in the input, in bytes, of the value at fault. */
+  readonly offset: number;
+  /** For text formats, the line of the fault, from 1. */
+  declare readonly line?: number;
+  /** For text formats, the column of the fault, from 1. */
+  declare readonly column?: number;
+
+  constructor(code: ErrorCode, reason: string, place: ErrorPlace = {}) {
+    super(code, reason, place);
+    this.offset = place.offset ?? 0;
+    if (place.line !== undefined) Object.assign(this, { line: place.line, column: place.column });
+  }
+}
+
+// Spelled out because a minifier renames classes.
+for (const [name, { prototype }] of Object.entries({ BytecastError, SchemaError, EncodeError, DecodeError })) {
+  Object.defineProperties(prototype, {
+    name: { value: name, writable: true, configurable: true },
+    [FAMILY]: { value: name },
+  });
+}
+
+/** Shows a value in a message, briefly and without running any of its code. */
+export function show(value: unknown): string {
+  switch (typeof value) {
+    case "string":
+      return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+    case "bigint":
+      return `${value}n`;
+    case "function":
+      return "a function";
+    case "object": {
+      if (value === null) return "null";
+      const name = Object.getPrototypeOf(value)?.constructor?.name;
+      return typeof name === "string" && name !== "Object" && name !== "" ? `an instance of ${name}` : "a plain object";
+    }
+    default:
+      return String(value);
+  }
+}
