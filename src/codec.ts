@@ -1,3 +1,4 @@
+import type { Plain } from "../decorators/typing.js";
 import type { ByteReader } from "./bytes/reader.js";
 import type { ByteWriter } from "./bytes/writer.js";
 
@@ -21,15 +22,15 @@ export interface EngineOptions {
 /** Turns values of one type into bytes and back. Its functions need no `this`. */
 export interface Codec<T> {
   /** Returns bytes that own their whole ArrayBuffer. */
-  serialize(value: T): Uint8Array<ArrayBuffer>;
+  serialize(value: T | Plain<T>): Uint8Array<ArrayBuffer>;
   /** Writes at `offset` and returns the end offset. After an error, `target` is as it was. */
-  serializeInto(value: T, target: Uint8Array, offset?: number): number;
+  serializeInto(value: T | Plain<T>, target: Uint8Array, offset?: number): number;
   /** Returns the exact number of bytes that `serialize` would give. */
-  sizeOf(value: T): number;
+  sizeOf(value: T | Plain<T>): number;
   /** Reads one value, which must fill the input. */
   deserialize(input: ByteSource): T;
   /** Appends one value. After an error, the writer is as it was. */
-  write(writer: ByteWriter, value: T): void;
+  write(writer: ByteWriter, value: T | Plain<T>): void;
   /** Reads one value and moves past it. After an error, the reader is as it was. */
   read(reader: ByteReader): T;
   /** The engine that runs this codec. */

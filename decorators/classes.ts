@@ -1,0 +1,66 @@
+import type { Endian } from "../src/codec.js";
+import { SchemaError, show } from "../src/errors.js";
+import { type Declaration, declarationOf } from "./declaration.js";
+import { type ClassMark, type ClassRecord, classDecorator, openRecord, recordField } from "./metadata.js";
+import type { Fields, Type } from "./typing.js";
+
+/** The options of a `struct`. */
+export interface StructOptions {
+  /** The name in error paths, `.proto` files and XML. Defaults to the class's, which a minifier may change. */
+  name?: string;
+  /** The byte order of every field without a modifier of its own. */
+  endian?: Endian;
+  /** Which end of a byte the first bit field takes. Defaults to `"msb"`. */
+  bitOrder?: "msb" | "lsb";
+  /** Pads fields as a C compiler does. A number is the limit of `#pragma pack`. By default nothing is padded. */
+  align?: "natural" | number;
+  /** Writes a byte count first, so that later versions can append fields. */
+  extensible?: boolean;
+}
+
+/** The options of a class. A subclass inherits all but `name` and a factory. */
+export interface ClassOptions extends StructOptions {
+  /** Decoding starts from `new Class()`, or from this factory, instead of skipping the constructor. */
+  construct?: boolean | (() => object);
+}
+
+function recordOptions(record: ClassRecord, options: unknown): void {
+  if (options === undefined) return;
+  if (record.options !== undefined) {
+    throw new SchemaError("declaration", "the class has two sets of options; merge them into one");
+  }
+  record.options = options;
+}
+
+/** Sets a class's options. A class that has decorated fields and no options does not need it. */
+export function serializable(options?: ClassOptions): ClassMark;
+export function serializable(...parts: Parameters<ClassMark>): void;
+export function serializable(first?: unknown, context?: ClassDecoratorContext): unknown {
+  if (typeof first === "function") return classDecorator(() => {})(first, context);
+  return classDecorator((record) => recordOptions(record, first));
+}
+
+/** Makes a class decorator that leaves `value` in the class's `annotations`. Subclasses do not inherit it. */
+export function classAnnotation(key: string, value: unknown): ClassMark {
+  return classDecorator((record) => record.annotations.set(key, value));
+}
+
+/** Reads one entry of a `Fields` object as the decorators that it stands for. */
+export function declarationsOf(entry: unknown): Declaration[] {
+  const marks: unknown[] = Array.isArray(entry) ? entry : [entry];
+  return marks.map((mark) => declarationOf(mark) ?? { kind: "nested", inner: mark });
+}
+
+/** Describes a class without decorator syntax, and returns it. */
+export function define<Class extends Type>(target: Class, fields: Fields, options?: ClassOptions): Class {
+  if (typeof target !== "function" || !target.prototype || typeof fields !== "object" || fields === null) {
+    const found = `${show(target)} and ${show(fields)}`;
+    throw new SchemaError("declaration", `define expects a class and an object of fields, found ${found}`);
+  }
+  const record = openRecord(target);
+  recordOptions(record, options);
+  for (const [name, entry] of Object.entries(fields)) {
+    for (const declaration of declarationsOf(entry)) recordField(record, name, declaration);
+  }
+  return target;
+}

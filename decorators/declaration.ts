@@ -1,0 +1,36 @@
+/**
+ * What a decorator stands for, exactly as the user wrote it. Nothing here is checked or resolved: that waits for the
+ * first use, when every class exists.
+ */
+export type Declaration = TypeDeclaration | FieldDeclaration;
+
+export type TypeDeclaration =
+  | { kind: "scalar"; name: string }
+  | { kind: "string" | "bytes"; options?: unknown }
+  | { kind: "bits"; width: unknown; options?: unknown }
+  | { kind: "enum"; members?: { source: unknown }; base: unknown; options?: unknown }
+  | { kind: "modified"; modifier: ModifierName; inner: unknown }
+  | { kind: "array" | "set" | "sized" | "typedArray"; inner: unknown; options?: unknown }
+  | { kind: "map"; key: unknown; value: unknown; options?: unknown }
+  | { kind: "record" | "nested"; inner: unknown }
+  | { kind: "tuple"; items: readonly unknown[] }
+  | { kind: "struct"; fields: unknown; options?: unknown }
+  | { kind: "union"; variants: unknown; options?: unknown }
+  | { kind: "converted"; inner: unknown; conversion: unknown }
+  | { kind: "constant"; inner: unknown; value: unknown };
+
+/** These mean something only on a field, beside its type. */
+export type FieldDeclaration =
+  | { kind: "inferred" }
+  | { kind: "modifier"; modifier: ModifierName }
+  | { kind: "annotation"; key: string; value: unknown };
+
+export type ModifierName = "nullable" | "optional" | "bigEndian" | "littleEndian";
+
+// Registered, so that one copy of the library understands another's types.
+export const DECLARATION = Symbol.for("bytecast.declaration");
+
+/** Returns what a decorator stands for, or undefined for any other value. */
+export function declarationOf(value: unknown): Declaration | undefined {
+  return typeof value === "function" ? Reflect.get(value, DECLARATION) : undefined;
+}

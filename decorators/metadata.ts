@@ -1,0 +1,137 @@
+import "reflect-metadata";
+import { SchemaError } from "../src/errors.js";
+import { DECLARATION, type Declaration } from "./declaration.js";
+
+/** Reaches a field that a property name cannot. */
+export interface Access {
+  get(owner: object): unknown;
+  set(owner: object, value: unknown): void;
+}
+
+export interface FieldRecord {
+  readonly name: string;
+  readonly declarations: Declaration[];
+  /** Set for `#private` fields. */
+  access?: Access;
+  /** The field lives in a slot that only the constructor can create. */
+  hidden?: boolean;
+  /** The field's initialiser reports to `ClassRecord.initialized`. */
+  watched?: boolean;
+  /** The prototype that holds the field's `design:type`, under legacy decorators. */
+  prototype?: object;
+}
+
+/** What one class declares itself, without its parents. */
+export interface ClassRecord {
+  readonly fields: Map<string, FieldRecord>;
+  readonly annotations: Map<string, unknown>;
+  options?: unknown;
+  /** Present when the order of `fields` is not the source's: fills up, in source order, as an instance is made. */
+  initialized?: Set<string>;
+  /** A schema has been built from this record, so it may no longer change. */
+  sealed?: boolean;
+}
+
+const KEY = "bytecast:class";
+
+// tsc passes `context.metadata` only where this symbol exists. esbuild and swc fall back to the same registered one.
+if (!Reflect.has(Symbol, "metadata")) Reflect.set(Symbol, "metadata", Symbol.for("Symbol.metadata"));
+
+/** Returns the record that a class holds itself, if it has one. */
+export function ownRecord(owner: object): ClassRecord | undefined {
+  const metadata = Object.hasOwn(owner, Symbol.metadata) ? Reflect.get(owner, Symbol.metadata) : undefined;
+  return (metadata ? Reflect.getOwnMetadata(KEY, metadata) : undefined) ?? Reflect.getOwnMetadata(KEY, owner);
+}
+
+/** Returns the record to add to. `holder` is a class, or under standard decorators its metadata object. */
+export function openRecord(holder: object | undefined): ClassRecord {
+  if (!holder) {
+    throw new SchemaError("declaration", "the compiler gave the decorator no metadata; use TypeScript 5.2 or later");
+  }
+  let record = ownRecord(holder);
+  if (!record) {
+    record = { fields: new Map(), annotations: new Map() };
+    Reflect.defineMetadata(KEY, record, holder);
+  }
+  if (record.sealed) {
+    throw new SchemaError("declaration", "the class is already in use; declare all of it before its first use");
+  }
+  return record;
+}
+
+/** Adds a declaration to a field. */
+export function recordField(record: ClassRecord, name: string, declaration: Declaration): FieldRecord {
+  const field = record.fields.get(name) ?? { name, declarations: [] };
+  record.fields.set(name, field);
+  field.declarations.push(declaration);
+  return field;
+}
+
+function misplaced(name: unknown): SchemaError {
+  const reason = "only an instance field or `accessor` with a string name can be serialized; remove the decorator";
+  return new SchemaError("declaration", reason, { path: String(name) });
+}
+
+function applyLegacy(declaration: Declaration, prototype: object, name: unknown, property?: PropertyDescriptor): void {
+  const isField = typeof property !== "object" || (property.get && property.set) || "initializer" in property;
+  if (typeof prototype === "function" || typeof name !== "string" || !isField) throw misplaced(name);
+  const field = recordField(openRecord(prototype.constructor), name, declaration);
+  field.prototype = prototype;
+  field.hidden = property?.get !== undefined;
+}
+
+function applyStandard(declaration: Declaration, context: DecoratorContext): unknown {
+  const { name } = context;
+  if ((context.kind !== "field" && context.kind !== "accessor") || context.static || typeof name !== "string") {
+    throw misplaced(name);
+  }
+  const record = openRecord(context.metadata);
+  const field = recordField(record, name, declaration);
+  field.hidden = context.private || context.kind === "accessor";
+  if (context.private) field.access = context.access;
+
+  // The language decorates every accessor before any plain field, but initialises both in source order.
+  if (context.kind === "accessor") record.initialized ??= new Set();
+  const { initialized } = record;
+  if (!initialized || field.watched) return undefined;
+  field.watched = true;
+  const init = (value: unknown) => {
+    initialized.add(name);
+    return value;
+  };
+  return context.kind === "accessor" ? { init } : init;
+}
+
+function isContext(value: unknown): value is DecoratorContext {
+  return typeof value === "object" && value !== null && "kind" in value && "addInitializer" in value;
+}
+
+/**
+ * Makes a field decorator for both standards. With `call`, the same function also takes arguments, as `string` and
+ * `nullable` do. The caller names its static type, which the run time cannot express.
+ */
+export function fieldDecorator<Decorator>(declaration: Declaration, call?: (...parts: never[]) => unknown): Decorator {
+  const decorator = (...parts: unknown[]): unknown => {
+    const [target, key, property] = parts;
+    if (isContext(key)) return applyStandard(declaration, key);
+    if (typeof key === "string" || typeof key === "symbol") {
+      return applyLegacy(declaration, target as object, key, property as PropertyDescriptor | undefined);
+    }
+    if (call && typeof property !== "number") return call(...(parts as never[]));
+    throw new SchemaError("declaration", "this decorator takes no arguments; put it on a field, without parentheses");
+  };
+  return Object.assign(decorator, { [DECLARATION]: declaration }) as Decorator;
+}
+
+/** A class decorator for both standards. */
+export type ClassMark = (target: { readonly prototype: unknown }, context?: ClassDecoratorContext) => void;
+
+/** Makes a class decorator that edits the class's record. */
+export function classDecorator(edit: (record: ClassRecord) => void): ClassMark {
+  return (target, context) => {
+    if (typeof target !== "function" || (context !== undefined && context.kind !== "class")) {
+      throw new SchemaError("declaration", "this decorator belongs on a class, not on a member");
+    }
+    edit(openRecord(context ? context.metadata : target));
+  };
+}

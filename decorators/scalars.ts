@@ -1,0 +1,85 @@
+import { fieldDecorator } from "./metadata.js";
+import type { Annotation, Length, LengthOptions, WireType } from "./typing.js";
+
+const scalar = <T>(name: string): WireType<T> => fieldDecorator({ kind: "scalar", name });
+
+/** An unsigned 8-bit integer. */
+export const u8 = scalar<number>("u8");
+/** A signed 8-bit integer. */
+export const i8 = scalar<number>("i8");
+/** An unsigned 16-bit integer. */
+export const u16 = scalar<number>("u16");
+/** A signed 16-bit integer. */
+export const i16 = scalar<number>("i16");
+/** An unsigned 24-bit integer. */
+export const u24 = scalar<number>("u24");
+/** A signed 24-bit integer. */
+export const i24 = scalar<number>("i24");
+/** An unsigned 32-bit integer. */
+export const u32 = scalar<number>("u32");
+/** A signed 32-bit integer. */
+export const i32 = scalar<number>("i32");
+/** An unsigned 64-bit integer. */
+export const u64 = scalar<bigint>("u64");
+/** A signed 64-bit integer. */
+export const i64 = scalar<bigint>("i64");
+/** An unsigned 32-bit integer in 1 to 5 bytes (LEB128). */
+export const varu32 = scalar<number>("varu32");
+/** A signed 32-bit integer in 1 to 5 bytes (zigzag, then LEB128). */
+export const vari32 = scalar<number>("vari32");
+/** An unsigned 64-bit integer in 1 to 10 bytes (LEB128). */
+export const varu64 = scalar<bigint>("varu64");
+/** A signed 64-bit integer in 1 to 10 bytes (zigzag, then LEB128). */
+export const vari64 = scalar<bigint>("vari64");
+/** A single-precision float. Values are rounded to it. */
+export const f32 = scalar<number>("f32");
+/** A double-precision float: any JavaScript number. */
+export const f64 = scalar<number>("f64");
+/** A boolean in one byte. */
+export const bool = scalar<boolean>("bool");
+/** A boolean in one bit, which shares a byte with its neighbours. */
+export const flag = scalar<boolean>("flag");
+/** A Date, as milliseconds since 1970. */
+export const date = scalar<Date>("date");
+/** A string that is written once in a message, and after that as an index. */
+export const interned = scalar<string>("interned");
+
+/** .NET's own types, as `BinaryWriter` writes them. */
+export const dotnet = Object.freeze({
+  /** A `decimal`, as an exact string that keeps its scale, such as `"1.50"`. */
+  decimal: scalar<string>("decimal"),
+  /** A `Guid` in the order of `ToByteArray()`, as a string of 36 characters. */
+  guid: scalar<string>("guid"),
+  /** A `char`, as a string of one UTF-16 unit. */
+  char: scalar<string>("char"),
+  /** `DateTime.Ticks` in UTC, as a Date. Reading drops what is finer than a millisecond. */
+  ticks: scalar<Date>("ticks"),
+});
+
+/** The options of `string`. */
+export interface StringOptions {
+  /** In bytes. Defaults to a `varu32` prefix. `"nul"` ends the text with a NUL. */
+  length?: Length | "nul";
+  /** Defaults to `"utf8"`. */
+  encoding?: "utf8" | "latin1" | "ascii" | "utf16le";
+}
+
+/** Text. Call it to choose the length or the encoding. */
+export const string: WireType<string> & ((options?: StringOptions) => WireType<string>) = fieldDecorator(
+  { kind: "string" },
+  (options: unknown) => fieldDecorator({ kind: "string", options }),
+);
+
+/** A Uint8Array. Call it to choose the length. */
+export const bytes: WireType<Uint8Array> & ((options?: LengthOptions) => WireType<Uint8Array>) = fieldDecorator(
+  { kind: "bytes" },
+  (options: unknown) => fieldDecorator({ kind: "bytes", options }),
+);
+
+/** An integer of 1 to 32 bits, which shares bytes with its neighbours. */
+export function bits(width: number, options?: { signed?: boolean }): WireType<number> {
+  return fieldDecorator({ kind: "bits", width, options });
+}
+
+/** Takes the type from `design:type`, which needs `experimentalDecorators` and `emitDecoratorMetadata`. */
+export const field: Annotation = fieldDecorator({ kind: "inferred" });

@@ -1,0 +1,146 @@
+import { ByteReader } from "../bytes/reader.js";
+import { ByteWriter } from "../bytes/writer.js";
+import { BytecastError, SchemaError } from "../errors.js";
+import { children } from "../schema/graph.js";
+import type { ObjectSchema, Schema } from "../schema/model.js";
+import { fieldSegment, rootName } from "../schema/paths.js";
+import { interpretRead } from "./interpret-read.js";
+import { interpretWrite } from "./interpret-write.js";
+import { bitRunAt, bitWidthOf, fixedSizeOf, layoutOf, leastSizeOf, refersBack, sum } from "./layout.js";
+
+function refuse(path: string, reason: string): SchemaError {
+  return new SchemaError("layout", reason, { path });
+}
+
+/** Says whether a value can run to the end of its input. */
+function takesRest(root: Schema): boolean {
+  const reached = new Set([root]);
+  for (const schema of reached) {
+    if ("length" in schema) {
+      if (schema.length.kind === "rest") return true;
+    } else if (schema.kind !== "object" || !schema.extensible) {
+      for (const child of children(schema)) reached.add(child);
+    }
+  }
+  return false;
+}
+
+const REST_CURE = 'give it a length, or wrap it in sized() so that "rest" ends there';
+
+/** Tries a constant or a default now, so that it cannot fail in the middle of a message. */
+function tryValue(schema: Schema, value: unknown, role: string, path: string): void {
+  if (refersBack(schema)) return;
+  const settings = { endian: "little", zeroCopy: false, maxDepth: 512 } as const;
+  try {
+    const writer = new ByteWriter();
+    // A bit field is put into the byte at the start, and does not move the offset.
+    const size = interpretWrite(schema, settings, writer, value, 0) + Math.ceil(bitWidthOf(schema) / 8);
+    if (schema.kind === "constant") interpretRead(schema, settings, new ByteReader(writer.buffer.subarray(0, size)));
+  } catch (cause) {
+    if (!(cause instanceof BytecastError)) throw cause;
+    throw new SchemaError("declaration", `the ${role} does not suit its type: ${cause.reason}`, { path, cause });
+  }
+}
+
+function holdsTuple(schema: Schema): boolean {
+  if (schema.kind === "tuple" || schema.kind === "map") return true;
+  return schema.kind !== "object" && schema.kind !== "sized" && children(schema).some(holdsTuple);
+}
+
+function checkObject(schema: ObjectSchema, owner: string): void {
+  if (schema.align > 1 && schema.extensible)
+    throw refuse(owner, "an extensible class cannot be aligned; remove one option");
+  const { steps } = layoutOf(schema);
+  steps.forEach(({ fields, bits }, index) => {
+    const field = fields[fields.length - 1];
+    const path = owner + fieldSegment(field.name);
+    const conditional = fields.find(({ when }) => when);
+    if (bits > 0 && conditional) {
+      const reason = "a bit field cannot have @when; move the bit fields into a struct, and put @when on that";
+      throw refuse(owner + fieldSegment(conditional.name), reason);
+    }
+    if (bits % 8 !== 0) {
+      throw refuse(path, `the bit fields that end here do not fill a byte; add a field of bits(${8 - (bits % 8)})`);
+    }
+    if (takesRest(field.type)) {
+      if (schema.extensible)
+        throw refuse(path, `no field could be appended after one that takes the "rest"; ${REST_CURE}`);
+      const next = steps[index + 1]?.fields[0].name;
+      if (next !== undefined) {
+        throw refuse(
+          owner + fieldSegment(next),
+          `the field comes after ${field.name}, which takes the "rest"; move that last, ${REST_CURE}`,
+        );
+      }
+    }
+    if (schema.align === 1) return;
+    if (field.when || (bits === 0 && fixedSizeOf(field.type) === Infinity)) {
+      throw refuse(path, "an aligned class needs fields of fixed size; give this one a fixed length, or remove align");
+    }
+    if (holdsTuple(field.type)) throw refuse(path, "C has no tuples or maps to align; use a struct with its own align");
+    if (![1, 2, 4, 8].includes(bitRunAt(steps, index) ?? 1)) {
+      throw refuse(
+        path,
+        "aligned bit fields must fill 1, 2, 4 or 8 bytes; add the unused bits, or split them with @padding(0)",
+      );
+    }
+  });
+}
+
+function checkType(schema: Schema, path: string): void {
+  const inside = children(schema);
+  if (schema.kind === "tuple" && inside.slice(0, -1).some(takesRest)) {
+    throw refuse(path, `an item comes after one that takes the "rest"; move that last, ${REST_CURE}`);
+  }
+  if (schema.kind === "sized" && schema.length.kind === "fixed") {
+    const size = fixedSizeOf(schema.inner);
+    if (size < Infinity && size !== schema.length.count) {
+      throw refuse(
+        path,
+        `the value takes ${size} bytes, but must fill ${schema.length.count}; change the length, or add padding`,
+      );
+    }
+  }
+  if (schema.kind !== "array" && schema.kind !== "set" && schema.kind !== "map" && schema.kind !== "record") return;
+  if (inside.some(takesRest))
+    throw refuse(path, `an item that takes the "rest" leaves nothing for the next; ${REST_CURE}`);
+  if (schema.length.kind === "rest" && sum(inside, leastSizeOf) === 0) {
+    throw refuse(path, 'items that can be empty cannot be counted from the "rest"; use a length prefix');
+  }
+}
+
+/** Throws a `SchemaError` for a layout that cannot be written and read back. */
+export function checkLayout(root: Schema): void {
+  const seen = new Set<Schema>();
+  // Values are tried last, once every layout that they use is known to be sound.
+  const trials: Parameters<typeof tryValue>[] = [];
+
+  function visit(schema: Schema, path: string, mayBeBits: boolean): void {
+    const isBits = bitWidthOf(schema) > 0;
+    if (isBits && !mayBeBits) {
+      throw refuse(
+        path,
+        "a bit field must be a field of its own, always present; use bool or u8 here, or a struct of bit fields",
+      );
+    }
+    if (schema.kind === "constant") trials.push([schema, undefined, "constant", path]);
+    if (schema.kind !== "object") {
+      for (const child of children(schema)) visit(child, path, isBits);
+      checkType(schema, path);
+    } else if (!seen.has(schema)) {
+      seen.add(schema);
+      const owner = schema.name || path;
+      for (const { name, type, annotations } of schema.fields) {
+        visit(type, owner + fieldSegment(name), true);
+        const value = annotations.get("defaultValue");
+        if (annotations.has("defaultValue") && typeof value !== "function") {
+          trials.push([type, value, "default value", owner + fieldSegment(name)]);
+        }
+      }
+      checkObject(schema, owner);
+    }
+  }
+
+  visit(root, rootName(root), false);
+  for (const trial of trials) tryValue(...trial);
+}

@@ -1,0 +1,314 @@
+import { readBytes, readElements } from "../bytes/blocks.js";
+import { ENCODINGS, findNul, findTerminator } from "../bytes/encodings.js";
+import { notZeroOrOne, trailing } from "../bytes/input.js";
+import type { ByteReader } from "../bytes/reader.js";
+import type { Endian } from "../codec.js";
+import { enumFromNumber } from "../schema/enums.js";
+import {
+  blankInstance,
+  canBeMissing,
+  chosenType,
+  instanceFrom,
+  missingValue,
+  setEntry,
+  setField,
+  soFar,
+  unknownTag,
+} from "../schema/instances.js";
+import type {
+  Field,
+  IntegerSchema,
+  Length,
+  ListSchema,
+  MapSchema,
+  ObjectSchema,
+  Schema,
+  StringSchema,
+} from "../schema/model.js";
+import { fieldSegment, itemSegment, keySegment, valueSegment, within } from "../schema/paths.js";
+import { STRING, VARINT_PREFIX } from "../schema/scalars.js";
+import { checkConstant, duplicate, tooDeep } from "../schema/values.js";
+import { DOTNET } from "./dotnet.js";
+import type { BinarySettings } from "./index.js";
+import { fixedSizeOf, layoutOf, leastSizeOf, refundOf, type Step, stepSize } from "./layout.js";
+import { ReadLedger } from "./ledger.js";
+import { checkedCount, missingField, tooManyItems } from "./lengths.js";
+
+/** One walk over a message, which switches on the kind of each part. */
+class Walk {
+  private readonly ledger: ReadLedger;
+  private depth = 0;
+  /** The values of the current object's fields so far, when one of them looks back. */
+  private earlier: unknown[] = [];
+  /** Where the next bit field lies, counted in bits from the reader's offset. */
+  private bit = 0;
+  private bitOrder: ObjectSchema["bitOrder"] = "msb";
+
+  constructor(
+    private readonly reader: ByteReader,
+    private readonly settings: BinarySettings,
+  ) {
+    this.ledger = new ReadLedger(reader);
+  }
+
+  value(schema: Schema, endian: Endian): unknown {
+    const { reader } = this;
+    const start = reader.offset;
+    switch (schema.kind) {
+      case "integer":
+        return this.integer(schema, endian);
+      case "float":
+        return schema.bits === 32 ? reader.f32(endian) : reader.f64(endian);
+      case "bool":
+        return schema.bit ? this.bits(1, false) === 1 : reader.bool();
+      case "string":
+        return schema === STRING ? reader.string() : this.string(schema, endian);
+      case "bytes":
+        return readBytes(reader, this.block(schema.length, 1, endian), reader.offset, this.settings.zeroCopy);
+      case "interned":
+        return this.ledger.readInterned(reader, start);
+      case "date":
+        return reader.date(endian);
+      case "dotnet":
+        return DOTNET[schema.name].read(reader, endian);
+      case "enum":
+        return enumFromNumber(schema, this.integer(schema.base, endian), start);
+      case "presence": {
+        const byte = reader.u8();
+        if (byte > 1) throw notZeroOrOne("a presence byte", byte, start);
+        return byte === 1 ? this.value(schema.inner, endian) : schema.absent;
+      }
+      case "array":
+        return this.array(schema, endian);
+      case "set":
+        return this.set(schema, endian);
+      case "map":
+      case "record":
+        return this.map(schema, endian);
+      case "typedArray": {
+        const from = this.block(schema.length, schema.item.bits / 8, endian);
+        return readElements(
+          reader,
+          from,
+          reader.offset,
+          schema.arrayClass,
+          endian === "little",
+          this.settings.zeroCopy,
+        );
+      }
+      case "tuple":
+        return schema.items.map((item, index) => this.item(item, index, endian));
+      case "object":
+        return this.object(schema, schema.endian ?? endian);
+      case "union": {
+        const tag = this.integer(schema.tag.type, schema.tag.endian ?? endian);
+        const variant = schema.variants.find((variant) => variant.tag === Number(tag));
+        if (!variant) throw unknownTag(schema, tag, start);
+        return this.value(variant.type, endian);
+      }
+      case "choice":
+        return this.value(chosenType(schema, this.earlier[schema.field.index], start), endian);
+      case "converted":
+        return schema.from(this.value(schema.inner, endian), start);
+      case "constant": {
+        const value = this.value(schema.inner, endian);
+        checkConstant(schema, value, start);
+        return value;
+      }
+      case "endian":
+        return this.value(schema.inner, schema.endian);
+      case "sized": {
+        const outer = this.narrow(schema.length, endian);
+        if (refundOf(schema) > 0) this.ledger.refund(refundOf(schema));
+        const value = this.value(schema.inner, endian);
+        if (reader.remaining > 0) throw trailing(reader.offset, reader.end);
+        reader.end = outer;
+        return value;
+      }
+    }
+  }
+
+  private integer(type: IntegerSchema, endian: Endian): number | bigint {
+    return type.form === "bits" ? this.bits(type.bits, type.signed) : this.reader.integer(type, endian);
+  }
+
+  private bits(width: number, signed: boolean): number {
+    const { buffer, offset } = this.reader;
+    const msb = this.bitOrder === "msb";
+    let value = 0;
+    for (let index = 0; index < width; index++, this.bit++) {
+      const bit = (buffer[offset + (this.bit >> 3)] >> (msb ? 7 - (this.bit & 7) : this.bit & 7)) & 1;
+      value |= bit << (msb ? width - 1 - index : index);
+    }
+    return signed ? (value << (32 - width)) >> (32 - width) : value >>> 0;
+  }
+
+  private count(length: Exclude<Length, { kind: "rest" }>, endian: Endian): number {
+    if (length.kind === "fixed") return length.count;
+    const start = this.reader.offset;
+    const given =
+      length.kind === "field" ? this.earlier[length.index] : this.integer(length.type, length.endian ?? endian);
+    return checkedCount(given, start);
+  }
+
+  /** Moves past a length and the units that it counts, and returns where they start. */
+  private block(length: Length, unit: number, endian: Endian): number {
+    const count = length.kind === "rest" ? Math.ceil(this.reader.remaining / unit) : this.count(length, endian);
+    return this.reader.take(count * unit);
+  }
+
+  /** Makes the input end where a byte count says, and returns its earlier end. */
+  private narrow(length: Length, endian: Endian): number {
+    const { reader } = this;
+    const { end } = reader;
+    const start = this.block(length, 1, endian);
+    reader.end = reader.offset;
+    reader.offset = start;
+    return end;
+  }
+
+  private string({ length, encoding }: StringSchema, endian: Endian): string {
+    const { reader } = this;
+    const { read, unit } = ENCODINGS[encoding];
+    if (length.kind === "nul") {
+      const stop = findTerminator(reader, reader.offset, unit);
+      return read(reader, reader.take(stop + unit - reader.offset), stop);
+    }
+    const start = this.block(length, 1, endian);
+    return read(
+      reader,
+      start,
+      length.kind === "fixed" ? findNul(reader.buffer, start, reader.offset, unit) : reader.offset,
+    );
+  }
+
+  private item(schema: Schema, index: number, endian: Endian): unknown {
+    try {
+      return this.value(schema, endian);
+    } catch (error) {
+      throw within(error, itemSegment(index));
+    }
+  }
+
+  /** Reads and checks a collection's count. It is undefined when the items run to the end of the input. */
+  private countItems(schema: ListSchema | MapSchema, endian: Endian): number | undefined {
+    const { length } = schema;
+    if (length.kind === "rest") return undefined;
+    const count = this.count(length, endian);
+    const { offset, remaining } = this.reader;
+    const measure = (sizeOf: typeof leastSizeOf) =>
+      "item" in schema ? sizeOf(schema.item) : sizeOf(schema.key) + sizeOf(schema.value);
+    const least = measure(leastSizeOf);
+    if (least === 0) this.ledger.addEmptyItems(count, offset);
+    else if (count * least > remaining) throw tooManyItems(count, least, offset);
+    else if (length.kind !== "fixed" && measure(fixedSizeOf) === Infinity) this.ledger.claim(count, least, offset);
+    return count;
+  }
+
+  private hasItem(index: number, count: number | undefined): boolean {
+    return count === undefined ? this.reader.remaining > 0 : index < count;
+  }
+
+  private array(schema: ListSchema, endian: Endian): unknown[] {
+    const count = this.countItems(schema, endian);
+    const items = [];
+    for (let index = 0; this.hasItem(index, count); index++) items.push(this.item(schema.item, index, endian));
+    return items;
+  }
+
+  private set(schema: ListSchema, endian: Endian): Set<unknown> {
+    const count = this.countItems(schema, endian);
+    const items = new Set();
+    for (let index = 0; this.hasItem(index, count); index++) {
+      const start = this.reader.offset;
+      const item = this.item(schema.item, index, endian);
+      if (items.has(item)) throw within(duplicate(item, start), itemSegment(index));
+      items.add(item);
+    }
+    return items;
+  }
+
+  private map(schema: MapSchema, endian: Endian): object {
+    const count = this.countItems(schema, endian);
+    const entries: Map<unknown, unknown> | Record<string, unknown> = schema.kind === "map" ? new Map() : {};
+    for (let index = 0; this.hasItem(index, count); index++) {
+      const start = this.reader.offset;
+      let key: unknown;
+      let isKey = true;
+      try {
+        key = this.value(schema.key, endian);
+        if (entries instanceof Map ? entries.has(key) : Object.hasOwn(entries, key as string))
+          throw duplicate(key, start);
+        isKey = false;
+        const value = this.value(schema.value, endian);
+        if (entries instanceof Map) entries.set(key, value);
+        else setEntry(entries, key as string, value);
+      } catch (error) {
+        throw within(error, isKey ? keySegment(index) : valueSegment(key, index));
+      }
+    }
+    return entries;
+  }
+
+  private object(schema: ObjectSchema, endian: Endian): object {
+    const { reader, ledger } = this;
+    const start = reader.offset;
+    if (++this.depth > this.settings.maxDepth) throw tooDeep(this.settings.maxDepth, start);
+    const kept = ledger.internedCount;
+    const outerEnd = schema.extensible ? this.narrow(VARINT_PREFIX, endian) : reader.end;
+    const { steps, tail, looksBack } = layoutOf(schema);
+    const outer = this.earlier;
+    // The constructor, where there is one, runs only once every field has been read.
+    const instance = schema.create ? undefined : blankInstance(schema, start);
+    const values = looksBack || !instance ? [] : undefined;
+    if (values) this.earlier = values;
+    for (const step of steps) {
+      for (const field of step.fields) {
+        let value: unknown;
+        try {
+          value = this.field(schema, step, field, endian);
+        } catch (error) {
+          throw within(error, fieldSegment(field.name));
+        }
+        if (instance) setField(instance, field, value);
+        if (values) this.earlier.push(value);
+      }
+    }
+    if (tail > 0) reader.take(tail);
+    if (schema.extensible) {
+      reader.offset = reader.end;
+      reader.end = outerEnd;
+      ledger.forgetInterned(kept);
+    }
+    this.earlier = outer;
+    this.depth--;
+    return instance ?? instanceFrom(schema, values ?? [], start);
+  }
+
+  private field(schema: ObjectSchema, step: Step, field: Field, endian: Endian): unknown {
+    const { reader } = this;
+    if (field.when && !field.when(soFar(schema, this.earlier), reader.offset))
+      return missingValue(field, reader.offset);
+    if (schema.extensible && reader.remaining === 0 && stepSize(step, leastSizeOf) > 0) {
+      if (canBeMissing(field)) return missingValue(field, reader.offset);
+      throw missingField(field, reader.offset);
+    }
+    if (step.padding > 0 && field === step.fields[0]) reader.take(step.padding);
+    if (step.bits === 0) return this.value(field.type, endian);
+
+    // The reader stays at the start of the shared bytes until their last field is read.
+    if (field === step.fields[0]) {
+      reader.offset = reader.take(step.bits / 8);
+      this.bit = 0;
+      this.bitOrder = schema.bitOrder;
+    }
+    const value = this.value(field.type, endian);
+    if (this.bit === step.bits) reader.offset += step.bits / 8;
+    return value;
+  }
+}
+
+/** Reads a value at the reader's offset by walking its schema. */
+export function interpretRead(schema: Schema, settings: BinarySettings, reader: ByteReader): unknown {
+  return new Walk(reader, settings).value(schema, settings.endian);
+}

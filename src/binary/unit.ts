@@ -1,0 +1,93 @@
+import type { Endian } from "../codec.js";
+import { type Code, js, NOTHING } from "../codegen/code.js";
+import type { Program } from "../codegen/program.js";
+import { depthOf, reachable, weightOf } from "../schema/graph.js";
+import { unknownCase } from "../schema/instances.js";
+import type { ChoiceSchema, ObjectSchema, Schema } from "../schema/model.js";
+import { tooDeep } from "../schema/values.js";
+import type { BinarySettings } from "./index.js";
+
+/** Where in a generated function some code goes. */
+export interface Scope {
+  readonly endian: Endian;
+  /** How many objects enclose it within this function. */
+  readonly depth: number;
+  /** The locals that hold the enclosing object's earlier fields. */
+  readonly earlier: readonly Code[];
+  /** Its bytes are already accounted for: there is room on write, or input on read. */
+  readonly covered: boolean;
+  /** Inside a bit field: the local that takes its number on write, or the expression that gives it on read. */
+  readonly bits?: Code;
+}
+
+/** An object up to this many nodes is spelled out in its parent. A larger one gets a function, which bounds the text. */
+const INLINE_LIMIT = 48;
+
+/** The state of generating one direction of one codec. */
+export class Unit {
+  /** Whether any code has asked for the ledger, which otherwise is never made. */
+  private usesLedger = false;
+
+  constructor(
+    readonly program: Program,
+    readonly root: Schema,
+    readonly settings: BinarySettings,
+  ) {}
+
+  get ledger(): Code {
+    this.usesLedger = true;
+    return js`ledger`;
+  }
+
+  /** The scope at the top of a function. */
+  top(endian: Endian): Scope {
+    return { endian, depth: 0, earlier: [], covered: false };
+  }
+
+  inlines(schema: ObjectSchema): boolean {
+    const weight = weightOf(schema);
+    return weight <= INLINE_LIMIT || (schema === this.root && weight < Infinity);
+  }
+
+  /** Declares what a root routine passes down. Call it last, once all the code is generated. */
+  preamble(newLedger: () => Code): Code {
+    return js`const depth = 0, ledger = ${this.usesLedger ? newLedger() : undefined};`;
+  }
+
+  /** Makes the strings that an extensible object interns last only as long as `body`. */
+  scopeInterned(schema: ObjectSchema, body: Code): Code {
+    if (!reachable(schema).some(({ kind }) => kind === "interned")) return body;
+    const kept = this.program.name("kept");
+    return js`const ${kept} = ${this.ledger}.internedCount;
+      ${body}
+      ledger.forgetInterned(${kept});`;
+  }
+
+  /** Switches on the field that names a variant. `offset` is given on read. */
+  choose(schema: ChoiceSchema, scope: Scope, offset: Code | undefined, variant: (type: Schema) => Code): Code {
+    const { program } = this;
+    const key = scope.earlier[schema.field.index];
+    const cases = schema.cases.map(
+      (entry) => js`case ${entry.key}: {
+        ${variant(entry.type)}
+        break;
+      }`,
+    );
+    const refusal = () =>
+      js`throw ${program.use({ unknownCase })}(${program.bind(schema, "unionType")}, ${key}, ${offset});`;
+    return js`switch (${key}) {
+      ${cases}
+      default: {
+        ${schema.otherwise ? variant(schema.otherwise) : refusal()}
+      }
+    }`;
+  }
+
+  /** Checks the depth of an object that starts here. A type that cannot nest so deeply needs no check. */
+  checkDepth(scope: Scope, offset?: Code): Code {
+    const { maxDepth } = this.settings;
+    if (depthOf(this.root) <= maxDepth) return NOTHING;
+    const error = js`${this.program.use({ tooDeep })}(${maxDepth}${offset ? js`, ${offset}` : NOTHING})`;
+    return js`if (depth + ${scope.depth} >= ${maxDepth}) throw ${error};`;
+  }
+}

@@ -1,0 +1,101 @@
+import { copyRange } from "./blocks.js";
+import { allocate } from "./native.js";
+import { ByteReader } from "./reader.js";
+import { ByteWriter, doubled } from "./writer.js";
+
+// Each call borrows one shared writer or reader. A call that starts inside another, from a getter or a conversion,
+// gets a fresh one.
+
+const HOME_SIZE = 65_536;
+
+/** A larger buffer is let go at once, so that one huge message leaves nothing behind. */
+const SPARE_LIMIT = 16 << 20;
+
+/** Up to this size a result is copied from a view that is made once: making one costs 70 ns, as much as the copy. */
+const VIEW_LIMIT = 2048;
+
+/** A DataView and a plain view of the input cost more to make than copying this many bytes does. */
+const COPY_LIMIT = 4096;
+
+const sharedWriter = new ByteWriter({ capacity: HOME_SIZE });
+const { buffer: home, view: homeView } = sharedWriter;
+const homeViews: (Uint8Array<ArrayBuffer> | undefined)[] = new Array(VIEW_LIMIT + 1).fill(undefined);
+const copy = new Uint8Array(COPY_LIMIT);
+const sharedReader = new ByteReader(copy);
+const lent = { writer: false, reader: false };
+
+/** The last buffer that a message outgrew `home` into. The collector may take it back. */
+let spare: WeakRef<Uint8Array<ArrayBuffer>> | undefined;
+
+sharedWriter.findRoom = (needed, size, capacity) => {
+  // One block that dwarfs all before it is usually the end of its message. An exact fit is then handed over uncopied.
+  if (size > HOME_SIZE && size > (needed - size) * 8) return allocate(needed);
+  const kept = spare?.deref();
+  return kept && kept.length >= needed ? kept : doubled(needed, size, capacity);
+};
+
+/** Lends an empty writer. Give it back with `returnWriter`, whatever happens. */
+export function borrowWriter(): ByteWriter {
+  if (lent.writer) return new ByteWriter();
+  lent.writer = true;
+  return sharedWriter;
+}
+
+function shrink(): void {
+  const { buffer, capacity } = sharedWriter;
+  if (capacity <= SPARE_LIMIT && capacity > (spare?.deref()?.length ?? 0) && typeof WeakRef === "function") {
+    spare = new WeakRef(buffer);
+  }
+  goHome();
+}
+
+function goHome(): void {
+  sharedWriter.buffer = home;
+  sharedWriter.view = homeView;
+  sharedWriter.capacity = HOME_SIZE;
+}
+
+export function returnWriter(writer: ByteWriter): void {
+  if (writer !== sharedWriter) return;
+  if (writer.buffer !== home) shrink();
+  lent.writer = false;
+}
+
+/** Views the first `size` bytes of a borrowed writer, until it is returned. */
+export function written(writer: ByteWriter, size: number): Uint8Array<ArrayBuffer> {
+  if (size > VIEW_LIMIT || writer.buffer !== home) return writer.buffer.subarray(0, size);
+  homeViews[size] ??= home.subarray(0, size);
+  return homeViews[size];
+}
+
+/** Returns the first `size` bytes of a borrowed writer, as an array that owns its whole ArrayBuffer. */
+export function takeBytes(writer: ByteWriter, size: number): Uint8Array<ArrayBuffer> {
+  if (size <= VIEW_LIMIT) return new Uint8Array(written(writer, size));
+  const { buffer } = writer;
+  if (size !== buffer.length || buffer === home) return copyRange(buffer, 0, size);
+  if (writer === sharedWriter) {
+    if (spare?.deref() === buffer) spare = undefined;
+    goHome();
+  }
+  return buffer;
+}
+
+/** Lends a reader of `input`. Give it back with `returnReader`, whatever happens. */
+export function borrowReader(input: Uint8Array): ByteReader {
+  const { length } = input;
+  if (length > COPY_LIMIT || length === 0 || lent.reader) return new ByteReader(input);
+  lent.reader = true;
+  copy.set(input);
+  sharedReader.source = input;
+  sharedReader.offset = 0;
+  sharedReader.end = length;
+  sharedReader.length = length;
+  sharedReader.windowEnd = 0;
+  return sharedReader;
+}
+
+export function returnReader(reader: ByteReader): void {
+  if (reader !== sharedReader) return;
+  sharedReader.source = copy;
+  lent.reader = false;
+}

@@ -1,0 +1,126 @@
+import { enumError, enumFromNumber, enumToNumber, unknownMember } from "../schema/enums.js";
+import type { EnumSchema, IntegerSchema, PresenceSchema } from "../schema/model.js";
+import { within } from "../schema/paths.js";
+import { check, F32_OVERFLOW, mismatch, type TestedSchema } from "../schema/values.js";
+import { type Code, js } from "./code.js";
+import type { Program } from "./program.js";
+
+// The checks of `schema/values.ts` and `schema/enums.ts`, spelled out. Each `value` is an identifier.
+
+/** Runs `body`, and puts the segment that `segment` evaluates to in front of the path of any error. */
+export function atPath(program: Program, segment: Code, body: Code | readonly Code[]): Code {
+  return js`try {
+    ${body}
+  } catch (error) {
+    throw ${program.use({ within })}(error, ${segment});
+  }`;
+}
+
+function notInteger({ bits, signed, big }: IntegerSchema, value: Code): Code {
+  if (big)
+    return js`typeof ${value} !== "bigint" || BigInt.${signed ? js`asIntN` : js`asUintN`}(64, ${value}) !== ${value}`;
+  let kept = js`${value} & ${2 ** bits - 1}`;
+  if (bits === 32) kept = signed ? js`${value} | 0` : js`${value} >>> 0`;
+  else if (signed) kept = js`${value} << ${32 - bits} >> ${32 - bits}`;
+  return js`typeof ${value} !== "number" || (${kept}) !== ${value}`;
+}
+
+/** Throws unless `value` is of the schema's JavaScript kind and within its range. */
+export function checkValue(program: Program, schema: TestedSchema, value: Code): Code {
+  const type = program.bind(
+    schema,
+    schema.kind === "integer" && schema.form !== "bits" ? `${schema.name}Type` : `${schema.kind}Type`,
+  );
+  const refuseIf = (test: Code) => js`if (${test}) throw ${program.use({ mismatch })}(${type}, ${value});`;
+  // The quick test settles the usual case, and the full check the rest: other realms, infinities, errors.
+  const checkUnless = (test: Code) => js`if (!(${test})) ${program.use({ check })}(${type}, ${value});`;
+  switch (schema.kind) {
+    case "integer":
+      return refuseIf(notInteger(schema, value));
+    case "float":
+      if (schema.bits === 64) return refuseIf(js`typeof ${value} !== "number"`);
+      return checkUnless(js`typeof ${value} === "number" && Math.abs(${value}) < ${F32_OVERFLOW}`);
+    case "bool":
+      return refuseIf(js`typeof ${value} !== "boolean"`);
+    case "string":
+    case "interned":
+      return refuseIf(js`typeof ${value} !== "string"`);
+    case "array":
+      return refuseIf(js`!Array.isArray(${value})`);
+    case "tuple":
+      return refuseIf(js`!Array.isArray(${value}) || ${value}.length !== ${schema.items.length}`);
+    case "bytes":
+      return checkUnless(js`${value} instanceof Uint8Array`);
+    case "typedArray":
+      return checkUnless(js`${value} instanceof ${program.bind(schema.arrayClass, "ArrayClass")}`);
+    case "date":
+      return checkUnless(js`${value} instanceof Date && !Number.isNaN(${value}.getTime())`);
+    case "set":
+      return checkUnless(js`${value} instanceof Set`);
+    case "map":
+      return checkUnless(js`${value} instanceof Map`);
+    case "record":
+    case "dotnet":
+      return js`${program.use({ check })}(${type}, ${value});`;
+  }
+}
+
+/** Tests whether `value` counts as this node's absence. */
+export function absenceTest(schema: PresenceSchema, value: Code): Code {
+  if (schema.inner.kind === "presence") return js`${value} === ${schema.absent}`;
+  return js`${value} === null || ${value} === undefined`;
+}
+
+/** Up to this many comparisons of strings are quicker than a Map. */
+const SWITCH_LIMIT = 16;
+
+/** For an enum whose numbers have no gaps, tests whether an integer lies outside them. */
+function outsideRange({ valueByNumber, base }: EnumSchema, number: Code): Code | undefined {
+  const numbers = [...valueByNumber.keys()].sort((a, b) => a - b);
+  const [first, last] = [numbers[0], numbers[numbers.length - 1]];
+  if (last - first + 1 !== numbers.length || base.big) return undefined;
+  return js`${number} < ${first} || ${number} > ${last}`;
+}
+
+/** Checks an enum's value, and declares `number` as the number that travels. It is never a bigint. */
+export function enumToWire(program: Program, schema: EnumSchema, value: Code, number: Code): Code {
+  const type = program.bind(schema, "enumType");
+  const refuse = () => js`throw ${program.use({ enumError })}(${type}, ${value});`;
+  if (schema.textual && schema.numberByValue.size <= SWITCH_LIMIT) {
+    const cases = [...schema.numberByValue].map(
+      ([name, wire]) => js`case ${name as string}: ${number} = ${wire}; break;`,
+    );
+    return js`let ${number};
+      switch (${value}) {
+        ${cases}
+        default: ${refuse()}
+      }`;
+  }
+  const outside = schema.textual ? undefined : outsideTest(schema, value);
+  if (!outside) return js`const ${number} = ${program.use({ enumToNumber })}(${type}, ${value});`;
+  return js`if (${notInteger(schema.base, value)}${schema.admits === "any" ? js`` : js` || ${outside}`}) ${refuse()}
+    const ${number} = ${value};`;
+}
+
+/** Tests whether an integer that fits the base is refused, where that takes no table. */
+function outsideTest(schema: EnumSchema, number: Code): Code | undefined {
+  if (schema.base.big) return undefined;
+  if (schema.admits === "members") return outsideRange(schema, number);
+  return schema.admits === "any" ? js`false` : js`(${number} & ${Number(BigInt.asIntN(32, ~schema.mask))}) !== 0`;
+}
+
+/** Checks `number`, an integer that fits the enum's base and was read at `offset`, and declares `value` from it. */
+export function enumFromWire(program: Program, schema: EnumSchema, number: Code, value: Code, offset: Code): Code {
+  const type = program.bind(schema, "enumType");
+  const outside = outsideTest(schema, number);
+  if (!outside) return js`const ${value} = ${program.use({ enumFromNumber })}(${type}, ${number}, ${offset});`;
+  if (schema.admits === "any") return js`const ${value} = ${number};`;
+  const result = schema.textual
+    ? js`${program.bind(
+        schema.members.map((member) => member.value),
+        "names",
+      )}[${number}]`
+    : number;
+  return js`if (${outside}) throw ${program.use({ unknownMember })}(${type}, ${number}, ${offset});
+    const ${value} = ${result};`;
+}

@@ -1,0 +1,51 @@
+/** A piece of generated JavaScript. Only this folder makes one from a plain string. */
+export class Code {
+  declare readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+/** What a template may hold. A list of code becomes lines, and any plain value a literal. */
+export type Part = Code | readonly Code[] | string | number | bigint | boolean | null | undefined;
+
+function textOf(part: Part): string {
+  if (part instanceof Code) return part.text;
+  if (typeof part === "string") return JSON.stringify(part);
+  if (typeof part === "bigint") return `${part}n`;
+  if (typeof part === "object" && part !== null) return join(part, "\n").text;
+  return Object.is(part, -0) ? "-0" : String(part);
+}
+
+/** Builds code. Every plain string is quoted, so a user's name can only ever become a literal. */
+export function js(template: TemplateStringsArray, ...parts: Part[]): Code {
+  let text = template[0];
+  for (let index = 0; index < parts.length; index++) text += textOf(parts[index]) + template[index + 1];
+  return new Code(text);
+}
+
+export const NOTHING = new Code("");
+
+/** Joins pieces of code. */
+export function join(
+  pieces: readonly Code[],
+  separator: "\n" | ", " | " | " | " || " | " && " | " + " | " else ",
+): Code {
+  return new Code(pieces.map((piece) => piece.text).join(separator));
+}
+
+/** Lays code out by its braces. A literal is never first or last on a line, so users' names cannot mislead it. */
+export function indent(text: string): string {
+  let result = "";
+  let depth = 0;
+  for (const untrimmed of text.split("\n")) {
+    const line = untrimmed.trim();
+    if (line === "") continue;
+    if (line[0] === "}") depth--;
+    result += `${"  ".repeat(depth)}${line}\n`;
+    if (line.endsWith("{")) depth++;
+    else if (depth === 0 && line[0] === "}") result += "\n";
+  }
+  return result;
+}

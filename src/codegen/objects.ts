@@ -1,0 +1,76 @@
+import { checkObject, hasPrivateFields, variantIndex } from "../schema/instances.js";
+import type { Field, ObjectSchema, UnionSchema } from "../schema/model.js";
+import { type Code, join, js } from "./code.js";
+import type { Program } from "./program.js";
+
+// The operations of `schema/instances.ts`, spelled out. Each `value` is an identifier.
+
+/** Throws unless `value` can be written as this class or struct. */
+export function checkInstance(program: Program, schema: ObjectSchema, value: Code): Code {
+  const doubts = [js`typeof ${value} !== "object"`, js`${value} === null`];
+  if (!schema.class) doubts.push(js`Array.isArray(${value})`);
+  else {
+    const other = js`${value}.constructor !== ${program.bind(schema.class, "Class")}`;
+    doubts.push(hasPrivateFields(schema) ? other : js`(${other} && ${value}.constructor !== Object)`);
+  }
+  return js`if (${join(doubts, " || ")}) ${program.use({ checkObject })}(${program.bind(schema, "objectType")}, ${value});`;
+}
+
+/** Reads a field of the program's object. */
+export function loadField(program: Program, owner: Code, field: Field): Code {
+  return field.access ? js`${program.bind(field.access, "access")}.get(${owner})` : js`${owner}[${field.name}]`;
+}
+
+function literal(fields: readonly Field[], values: readonly Code[]): Code {
+  // Only a computed key makes `__proto__` an own property.
+  const entries = values.map((value, index) => {
+    const { name } = fields[index];
+    return name === "__proto__" ? js`[${name}]: ${value}` : js`${name}: ${value}`;
+  });
+  return js`{ ${join(entries, ", ")} }`;
+}
+
+/**
+ * Makes a true instance of the first `values.length` fields without running the class's constructor. A constructor of
+ * our own that shares the prototype gets every field inside the object, which `Object.create` does only for four.
+ * With fewer than all the fields, this is what a `@when` condition sees.
+ */
+export function partialInstance(program: Program, schema: ObjectSchema, values: readonly Code[]): Code {
+  if (!schema.class || schema.create) return literal(schema.fields, values);
+  const prototype = program.bind(schema.class.prototype, "prototype");
+  const shape = program.once(schema, String(values.length), "Shape", (name) => {
+    const parameters = values.map((_, index) => js`value${index}`);
+    program.declare(js`const { ${schema.name}: ${name} } = { ${schema.name}: function (${join(parameters, ", ")}) {
+        ${parameters.map((parameter, index) => js`this[${schema.fields[index].name}] = ${parameter};`)}
+      } };
+      ${name}.prototype = ${prototype};`);
+  });
+  return js`new ${shape}(${join(values, ", ")})`;
+}
+
+/** Makes a decoded object from the values of all its fields. `offset` is where it starts in the input. */
+export function instantiate(program: Program, schema: ObjectSchema, values: readonly Code[], offset: Code): Code {
+  if (!schema.create) return partialInstance(program, schema, values);
+  const make = program.once(schema, "", "make", (name) => {
+    const parameters = values.map((_, index) => js`value${index}`);
+    const stores = schema.fields.map(({ name, access }, index) =>
+      access
+        ? js`${program.bind(access, "access")}.set(instance, ${parameters[index]});`
+        : js`instance[${name}] = ${parameters[index]};`,
+    );
+    const body = js`const instance = ${program.bind(schema.create, "create")}(offset);
+      ${stores}
+      return instance;`;
+    program.declareFunction(name, `make ${schema.name}`, join([js`offset`, ...parameters], ", "), body);
+  });
+  return js`${make}(${join([offset, ...values], ", ")})`;
+}
+
+/** Evaluates to the index of the variant that `value` belongs to. */
+export function pickVariant(program: Program, schema: UnionSchema, value: Code): Code {
+  return schema.variants.reduceRight(
+    (otherwise, { object }, index) =>
+      js`${value}?.constructor === ${program.bind(object.class, "Class")} ? ${index} : ${otherwise}`,
+    js`${program.use({ variantIndex })}(${program.bind(schema, "unionType")}, ${value})`,
+  );
+}

@@ -1,0 +1,88 @@
+import { SchemaError } from "../errors.js";
+import { Code, indent, js } from "./code.js";
+
+/** The host does not allow `new Function`, at least not now. */
+export class CodeRefused extends SchemaError {}
+
+/** One unit of generated code: its outside values, its names and its functions. */
+export class Program {
+  private readonly bound = new Map<unknown, Code>();
+  private readonly uses = new Map<string, number>();
+  private readonly declarations: Code[] = [];
+  private readonly built = new Map<object, Map<string, unknown>>();
+
+  /**
+   * Returns a fresh identifier. `word` is the generator's own and never a user's. It must not be a keyword, or one of
+   * the names that the templates spell out, such as `at` and `view`.
+   */
+  name(word: string): Code {
+    const count = (this.uses.get(word) ?? 0) + 1;
+    this.uses.set(word, count);
+    return new Code(count === 1 ? word : `${word}${/\d$/.test(word) ? "_" : ""}${count}`);
+  }
+
+  /** Passes an outside value in as a parameter, once, and returns the parameter. */
+  bind(value: unknown, word: string): Code {
+    let name = this.bound.get(value);
+    if (!name) {
+      name = this.name(word);
+      this.bound.set(value, name);
+    }
+    return name;
+  }
+
+  /** Binds the one function in an object under its key, which survives minifying: `program.use({ readString })`. */
+  use(entry: Readonly<Record<string, unknown>>): Code {
+    const [word] = Object.keys(entry);
+    return this.bind(entry[word], word);
+  }
+
+  /** Adds statements at the top level. */
+  declare(code: Code): void {
+    this.declarations.push(code);
+  }
+
+  /** Adds a function that stack traces and profiles show as `title`, which may hold a user's name. */
+  declareFunction(name: Code, title: string, parameters: Code, body: Code): void {
+    this.declare(js`const { ${title}: ${name} } = { ${title}(${parameters}) {
+      ${body}
+    } };`);
+  }
+
+  /**
+   * Returns the identifier of something that is declared once for a subject and a variant of it. The identifier is
+   * known before `declare` runs, so a function can call itself.
+   */
+  once(subject: object, variant: string, word: string, declare: (name: Code) => void): Code {
+    const variants = this.built.get(subject) ?? new Map<string, unknown>();
+    this.built.set(subject, variants);
+    const key = `${word} ${variant}`;
+    let name = variants.get(key) as Code | undefined;
+    if (!name) {
+      name = this.name(word);
+      variants.set(key, name);
+      declare(name);
+    }
+    return name;
+  }
+
+  /** Runs the program, and returns the object that `exported` builds, with the program's text as its `source`. */
+  run<Exports extends object>(exported: Code): Exports & { source: string } {
+    const body = indent(
+      js`"use strict";
+      ${this.declarations}
+      return ${exported};`.text,
+    );
+    const parameters = [...this.bound.values()].map((name) => name.text).join(", ");
+    let factory: (...values: unknown[]) => Exports;
+    try {
+      factory = new Function(parameters, body) as typeof factory;
+    } catch (cause) {
+      // A syntax error is our bug and must surface. Hosts refuse with an EvalError, a TypeError or a plain Error.
+      if (cause instanceof Error && cause.name === "SyntaxError") throw cause;
+      const reason = 'this host refuses `new Function`; use the engine "auto", or call precompile at start-up';
+      throw new CodeRefused("unsupported", reason, { cause });
+    }
+    return { ...factory(...this.bound.keys()), source: `// Parameters: ${parameters}\n${body}` };
+  }
+}

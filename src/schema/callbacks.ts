@@ -1,0 +1,20 @@
+import { DecodeError, EncodeError, show } from "../errors.js";
+
+/**
+ * Wraps a user's function so that whatever it throws becomes one of our errors, with the original as its cause:
+ * a `DecodeError` when the caller passes an offset, and an `EncodeError` otherwise.
+ */
+export function guarded<Input, Output>(
+  role: string,
+  callback: (input: Input) => Output,
+): (input: Input, offset?: number) => Output {
+  return (input, offset) => {
+    try {
+      return callback(input);
+    } catch (cause) {
+      const reason = `${role} threw: ${cause instanceof Error ? cause.message : show(cause)}`;
+      if (offset === undefined) throw new EncodeError("callback", reason, { cause });
+      throw new DecodeError("callback", reason, { offset, cause });
+    }
+  };
+}

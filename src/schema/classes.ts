@@ -1,0 +1,97 @@
+import type { ClassOptions, StructOptions } from "../../decorators/classes.js";
+import { type ClassRecord, type FieldRecord, ownRecord } from "../../decorators/metadata.js";
+import { SchemaError, show } from "../errors.js";
+import { guarded } from "./callbacks.js";
+import type { Class, ObjectSchema } from "./model.js";
+import { BOOLEAN, checkOptions, ENDIAN, type Rule, TEXT } from "./options.js";
+
+export const STRUCT_RULES: Record<keyof StructOptions, Rule> = {
+  name: TEXT,
+  endian: ENDIAN,
+  bitOrder: ["msb", "lsb"],
+  align: ["natural", 1, 2, 4, 8, 16],
+  extensible: BOOLEAN,
+};
+
+const CLASS_RULES: Record<keyof ClassOptions, Rule> = {
+  ...STRUCT_RULES,
+  construct: { expected: "a boolean or a function", test: (value) => /^(boolean|function)$/.test(typeof value) },
+};
+
+/** Lists the records of a class and its parents, the base class's first. */
+export function lineage(target: object): ClassRecord[] {
+  const records: ClassRecord[] = [];
+  for (let owner = target; typeof owner === "function"; owner = Object.getPrototypeOf(owner)) {
+    const record = ownRecord(owner);
+    if (record) records.unshift(record);
+  }
+  return records;
+}
+
+/** The name in the source. esbuild compiles a class `Dog` that mentions itself to one named `_Dog`. */
+export function nameOf(target: { readonly name: unknown }): string {
+  return typeof target.name === "string" ? target.name.replace(/^_(?=[A-Z])/, "") : "";
+}
+
+/** Lists a class's own fields as the source does, which for accessors takes one run of the constructor. */
+function inSourceOrder(record: ClassRecord, construct: () => unknown, path: string): FieldRecord[] {
+  const { fields, initialized } = record;
+  if (!initialized) return [...fields.values()];
+  const watched = [...fields.values()].filter((field) => field.watched).length;
+  let cause: unknown;
+  try {
+    if (initialized.size < watched) construct();
+  } catch (error) {
+    cause = error;
+  }
+  if (initialized.size < watched) {
+    const reason = "a class with an accessor must be constructed to be read; give it a factory in { construct }";
+    throw new SchemaError("declaration", reason, { path, cause });
+  }
+  return [...new Set([...initialized, ...fields.keys()])].map((name) => fields.get(name) as FieldRecord);
+}
+
+function creator(target: Class, construct: () => unknown): ObjectSchema["create"] {
+  const run = guarded("the constructor", () => {
+    const instance = construct();
+    if (Object.prototype.isPrototypeOf.call(target.prototype, instance as object)) return instance as object;
+    throw new TypeError(`expected an instance of ${target.name}, found ${show(instance)}`);
+  });
+  return (offset) => run(undefined, offset);
+}
+
+/** What a class and its parents declare, merged. */
+export interface ClassOutline {
+  options: StructOptions;
+  fields: FieldRecord[];
+  create: ObjectSchema["create"];
+  annotations: ReadonlyMap<string, unknown>;
+}
+
+/** Merges a class's records. A field that a subclass declares again keeps its place and takes the new type. */
+export function outlineClass(target: Class): ClassOutline {
+  const records = lineage(target);
+  const own = ownRecord(target);
+  const options: ClassOptions = {};
+  for (const record of records) {
+    const { name, construct, ...inheritable } = checkOptions<ClassOptions>(record.options, CLASS_RULES, nameOf(target));
+    // A parent's factory would make the parent, so a subclass runs its own constructor instead.
+    const given = record === own ? { name, construct } : { construct: construct && true };
+    for (const [key, value] of Object.entries({ ...inheritable, ...given })) {
+      if (value !== undefined) Reflect.set(options, key, value);
+    }
+  }
+  options.name ??= nameOf(target);
+
+  const factory = options.construct;
+  const construct = typeof factory === "function" ? factory : () => new (target as unknown as new () => object)();
+  const fields: FieldRecord[] = [];
+  for (const record of records) {
+    for (const field of inSourceOrder(record, construct, options.name)) {
+      const place = field.access ? -1 : fields.findIndex((other) => other.name === field.name);
+      fields[place < 0 ? fields.length : place] = field;
+    }
+  }
+  const create = factory || fields.some((field) => field.hidden) ? creator(target, construct) : undefined;
+  return { options, fields, create, annotations: new Map(own?.annotations) };
+}

@@ -1,0 +1,76 @@
+import type { LogicalSchema, Schema } from "./model.js";
+
+/** Strips the wrappers that concern only the positional layout. */
+export function logical(schema: Schema): LogicalSchema {
+  return schema.kind === "endian" || schema.kind === "sized" ? logical(schema.inner) : schema;
+}
+
+/** Lists the types directly inside a type. */
+export function children(schema: Schema): readonly Schema[] {
+  switch (schema.kind) {
+    case "integer":
+    case "float":
+    case "bool":
+    case "string":
+    case "bytes":
+    case "interned":
+    case "date":
+    case "dotnet":
+    case "enum":
+    case "typedArray":
+      return [];
+    case "presence":
+    case "converted":
+    case "constant":
+    case "endian":
+    case "sized":
+      return [schema.inner];
+    case "array":
+    case "set":
+      return [schema.item];
+    case "map":
+    case "record":
+      return [schema.key, schema.value];
+    case "tuple":
+      return schema.items;
+    case "object":
+      return schema.fields.map((field) => field.type);
+    case "union":
+      return schema.variants.map((variant) => variant.type);
+    case "choice":
+      return schema.cases.map((entry) => entry.type).concat(schema.otherwise ?? []);
+  }
+}
+
+/** Lists a type and every type that it can reach. */
+export function reachable(root: Schema): Schema[] {
+  const seen = new Set([root]);
+  for (const schema of seen) for (const child of children(schema)) seen.add(child);
+  return [...seen];
+}
+
+/** Makes a function of a schema that works each answer out once. A schema met inside itself counts as `onCycle`. */
+export function memoized<Result>(compute: (schema: Schema) => Result, onCycle?: Result): (schema: Schema) => Result {
+  const known = new WeakMap<Schema, Result>();
+  return (schema) => {
+    let result = known.get(schema);
+    if (result === undefined) {
+      if (onCycle !== undefined) known.set(schema, onCycle);
+      result = compute(schema);
+      known.set(schema, result);
+    }
+    return result;
+  };
+}
+
+/** How deeply objects can nest in a value: Infinity for a recursive type. */
+export const depthOf: (schema: Schema) => number = memoized(
+  (schema) => children(schema).reduce((most, child) => Math.max(most, depthOf(child)), 0) + +(schema.kind === "object"),
+  Infinity,
+);
+
+/** How many nodes a type has when every object in it is spelled out: Infinity for a recursive type. */
+export const weightOf: (schema: Schema) => number = memoized(
+  (schema) => children(schema).reduce((sum, child) => sum + weightOf(child), 1),
+  Infinity,
+);

@@ -1,0 +1,256 @@
+import type { Access } from "../../decorators/metadata.js";
+import type { Endian } from "../codec.js";
+
+/** A checked, frozen description of a type. The graph has cycles only through `ObjectSchema` nodes. */
+export type Schema = LogicalSchema | EndianSchema | SizedSchema;
+
+/** The kinds that say what a value is, as opposed to where its bytes lie. */
+export type LogicalSchema =
+  | IntegerSchema
+  | FloatSchema
+  | BoolSchema
+  | StringSchema
+  | BytesSchema
+  | InternedSchema
+  | DateSchema
+  | DotnetSchema
+  | EnumSchema
+  | PresenceSchema
+  | ListSchema
+  | MapSchema
+  | TypedArraySchema
+  | TupleSchema
+  | ObjectSchema
+  | UnionSchema
+  | ChoiceSchema
+  | ConvertedSchema
+  | ConstantSchema;
+
+export interface IntegerSchema {
+  readonly kind: "integer";
+  /** As the user spells it: `u32`, `vari64`, `bits(3)`. */
+  readonly name: string;
+  readonly bits: number;
+  readonly signed: boolean;
+  readonly form: "fixed" | "varint" | "bits";
+  /** The value and its bounds are bigints, which is so for 64 bits. */
+  readonly big: boolean;
+  readonly min: number | bigint;
+  readonly max: number | bigint;
+}
+
+export interface FloatSchema {
+  readonly kind: "float";
+  readonly bits: 32 | 64;
+}
+
+export interface BoolSchema {
+  readonly kind: "bool";
+  /** Declared as `flag`. */
+  readonly bit: boolean;
+}
+
+export type Encoding = "utf8" | "latin1" | "ascii" | "utf16le";
+
+export interface StringSchema {
+  readonly kind: "string";
+  readonly length: Length | { readonly kind: "nul" };
+  readonly encoding: Encoding;
+}
+
+export interface BytesSchema {
+  readonly kind: "bytes";
+  readonly length: Length;
+}
+
+export interface InternedSchema {
+  readonly kind: "interned";
+}
+
+export interface DateSchema {
+  readonly kind: "date";
+}
+
+/** `ticks` holds a Date, and the others a string. */
+export interface DotnetSchema {
+  readonly kind: "dotnet";
+  readonly name: "decimal" | "guid" | "char" | "ticks";
+}
+
+export interface EnumMember {
+  readonly name: string;
+  /** What the program holds. */
+  readonly value: string | number;
+  /** What travels. */
+  readonly number: number;
+}
+
+/** A numeric enum's values are numbers even when its base has 64 bits. */
+export interface EnumSchema {
+  readonly kind: "enum";
+  readonly base: IntegerSchema;
+  /** The object or list that the user gave: the same for every use of one enum. Absent on a bare decorator. */
+  readonly source: object | undefined;
+  /** In order of declaration, aliases included. */
+  readonly members: readonly EnumMember[];
+  readonly admits: "members" | "flags" | "any";
+  /** The values are strings. */
+  readonly textual: boolean;
+  readonly numberByValue: ReadonlyMap<unknown, number>;
+  readonly valueByNumber: ReadonlyMap<number, string | number>;
+  /** Every member's bits together. */
+  readonly mask: bigint;
+}
+
+/** `nullable` or `optional`. With both, `inner` is the other one, and each takes only its own absence. */
+export interface PresenceSchema {
+  readonly kind: "presence";
+  readonly inner: Schema;
+  readonly absent: null | undefined;
+}
+
+export interface ListSchema {
+  readonly kind: "array" | "set";
+  readonly item: Schema;
+  readonly length: Length;
+}
+
+/** A record is a plain object, and its `key` is always a string. */
+export interface MapSchema {
+  readonly kind: "map" | "record";
+  readonly key: Schema;
+  readonly value: Schema;
+  readonly length: Length;
+}
+
+export interface TypedArray extends ArrayBufferView {
+  readonly length: number;
+  [index: number]: number | bigint;
+}
+
+export interface TypedArrayClass {
+  new (length: number): TypedArray;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): TypedArray;
+  readonly name: string;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export interface TypedArraySchema {
+  readonly kind: "typedArray";
+  readonly arrayClass: TypedArrayClass;
+  readonly item: IntegerSchema | FloatSchema;
+  readonly length: Length;
+}
+
+export interface TupleSchema {
+  readonly kind: "tuple";
+  readonly items: readonly Schema[];
+}
+
+/**
+ * Users' functions are stored wrapped: one that throws gives an `EncodeError`, or a `DecodeError` when the call
+ * passes the `offset` being read.
+ */
+export interface Field {
+  readonly name: string;
+  readonly type: Schema;
+  /** Present when `owner[name]` does not reach the field. */
+  readonly access: Access | undefined;
+  /** Bytes before the field, when `@padding` is given. */
+  readonly padding: number | undefined;
+  readonly when: ((soFar: object, offset?: number) => unknown) | undefined;
+  /** Gives a fresh `@defaultValue`. */
+  readonly makeDefault: ((offset?: number) => unknown) | undefined;
+  /** What each annotation was given, by the decorator's name. */
+  readonly annotations: ReadonlyMap<string, unknown>;
+}
+
+export interface Class {
+  readonly name: string;
+  readonly prototype: object;
+}
+
+/** A class or a struct. Each has one node, however many types refer to it. */
+export interface ObjectSchema {
+  readonly kind: "object";
+  /** Empty for a struct or class without a name. */
+  readonly name: string;
+  /** Absent for a struct. */
+  readonly class: Class | undefined;
+  /** A base class's come first. */
+  readonly fields: readonly Field[];
+  /** Present when an instance must be made first and its fields assigned after. */
+  readonly create: ((offset: number) => object) | undefined;
+  readonly endian: Endian | undefined;
+  readonly bitOrder: "msb" | "lsb";
+  /** The most that a field is aligned to: 1 when packed, Infinity when natural. */
+  readonly align: number;
+  readonly extensible: boolean;
+  readonly annotations: ReadonlyMap<string, unknown>;
+}
+
+export interface Variant {
+  readonly tag: number;
+  readonly type: Schema;
+  /** `type` without its layout wrappers: always a class. */
+  readonly object: ObjectSchema;
+}
+
+/** A union that writes its own tag, and picks the variant by the value's class. */
+export interface UnionSchema {
+  readonly kind: "union";
+  readonly tag: Prefix;
+  readonly variants: readonly Variant[];
+}
+
+/** A union whose variant is named by an earlier field. */
+export interface ChoiceSchema {
+  readonly kind: "choice";
+  readonly field: FieldReference;
+  /** Each `key` has the type of that field's values. */
+  readonly cases: readonly { readonly key: string | number | bigint | boolean; readonly type: Schema }[];
+  readonly otherwise: Schema | undefined;
+}
+
+export interface ConvertedSchema {
+  readonly kind: "converted";
+  readonly inner: Schema;
+  readonly to: (value: unknown) => unknown;
+  readonly from: (wire: unknown, offset: number) => unknown;
+}
+
+export interface ConstantSchema {
+  readonly kind: "constant";
+  readonly inner: Schema;
+  readonly value: string | number | bigint | boolean | Uint8Array;
+}
+
+/** Never wraps a `PresenceSchema`, which goes outside it. */
+export interface EndianSchema {
+  readonly kind: "endian";
+  readonly inner: Schema;
+  readonly endian: Endian;
+}
+
+export interface SizedSchema {
+  readonly kind: "sized";
+  readonly inner: Schema;
+  readonly length: Length;
+}
+
+/** A count or a tag that stands before its value. */
+export interface Prefix {
+  readonly kind: "prefix";
+  readonly type: IntegerSchema;
+  readonly endian: Endian | undefined;
+}
+
+/** An earlier field of the nearest enclosing object. */
+export interface FieldReference {
+  readonly kind: "field";
+  readonly name: string;
+  readonly index: number;
+}
+
+export type Length =
+  Prefix | FieldReference | { readonly kind: "fixed"; readonly count: number } | { readonly kind: "rest" };

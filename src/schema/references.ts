@@ -1,0 +1,68 @@
+import { SchemaError, show } from "../errors.js";
+import { logical } from "./graph.js";
+import { fitsInteger } from "./integers.js";
+import type { ChoiceSchema, Field, FieldReference, LogicalSchema } from "./model.js";
+
+/** Where a type is being declared. */
+export interface Site {
+  readonly path: string;
+  /** The fields before this one, in the nearest enclosing object. */
+  readonly earlier: readonly Field[];
+  /** The names of all that object's fields. */
+  readonly names: readonly string[];
+}
+
+function refer(name: string, site: Site): [FieldReference, LogicalSchema] {
+  const refuse = (reason: string) => new SchemaError("layout", reason, { path: site.path });
+  const index = site.earlier.findLastIndex((field) => field.name === name);
+  if (index < 0) {
+    throw site.names.includes(name)
+      ? refuse(`the field ${show(name)} is not read yet at this point; move it before this one`)
+      : refuse(`there is no field ${show(name)} to refer to; name an earlier field of the same class`);
+  }
+  const field = site.earlier[index];
+  const type = logical(field.type);
+  if (field.when || type.kind === "presence") {
+    throw refuse(`the field ${show(name)} may be absent; refer to one that is always there`);
+  }
+  return [Object.freeze({ kind: "field", name, index }), type.kind === "constant" ? logical(type.inner) : type];
+}
+
+/** Resolves `{ length: { field } }`. A converted field serves too, as for a length that counts words. */
+export function lengthField(name: string, site: Site): FieldReference {
+  const [reference, type] = refer(name, site);
+  if (type.kind === "integer" || type.kind === "converted") return reference;
+  const reason = `the field ${show(name)} cannot hold a length; give it an integer type`;
+  throw new SchemaError("layout", reason, { path: site.path });
+}
+
+type Key = ChoiceSchema["cases"][number]["key"];
+
+/** An object's keys are strings, so each is turned back into a value that the field can have. */
+function parseKey(text: string, type: LogicalSchema): Key | undefined {
+  const number = /^(0|-?[1-9]\d*)$/.test(text) ? Number(text) : undefined;
+  if (type.kind === "integer") {
+    const key = type.big && number !== undefined ? BigInt(text) : number;
+    return fitsInteger(type, key) ? key : undefined;
+  }
+  if (type.kind === "enum") {
+    const key = type.textual ? text : number;
+    return type.admits !== "members" || type.numberByValue.has(key) ? key : undefined;
+  }
+  if (type.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
+  const isText =
+    type.kind === "string" || type.kind === "interned" || (type.kind === "dotnet" && type.name !== "ticks");
+  return isText ? text : undefined;
+}
+
+/** Resolves `union(variants, { field })`: the field, and the value of it that each key stands for. */
+export function choiceField(name: string, keys: readonly string[], site: Site): [FieldReference, Key[]] {
+  const [reference, type] = refer(name, site);
+  const parsed = keys.map((text) => {
+    const key = parseKey(text, type);
+    if (key !== undefined) return key;
+    const reason = `the field ${show(name)} is never ${show(text)}; use the values of an integer, enum, bool or string`;
+    throw new SchemaError("layout", reason, { path: site.path });
+  });
+  return [reference, parsed];
+}

@@ -1,0 +1,134 @@
+import { declarationsOf, type StructOptions } from "../../decorators/classes.js";
+import { declarationOf, type TypeDeclaration } from "../../decorators/declaration.js";
+import { SchemaError, show } from "../errors.js";
+import { type ClassOutline, lineage, outlineClass, STRUCT_RULES } from "./classes.js";
+import { buildField } from "./fields.js";
+import { children } from "./graph.js";
+import type { Class, Field, ObjectSchema, Schema } from "./model.js";
+import { checkOptions } from "./options.js";
+import { fieldSegment } from "./paths.js";
+import type { Site } from "./references.js";
+import { buildType } from "./types.js";
+
+/** Finished objects, by their class or their struct's declaration. */
+const objects = new WeakMap<object, ObjectSchema>();
+
+/** One walk over a type. Its objects join the cache only when all of it is sound. */
+class Resolution {
+  readonly pending = new Map<object, ObjectSchema>();
+  /** The functions being followed since the last object, to catch a type that is its own item. */
+  private following = new Set<unknown>();
+
+  type(type: unknown, site: Site): Schema {
+    const refuse = (reason: string, place = {}) =>
+      new SchemaError("declaration", reason, { path: site.path, ...place });
+    if (typeof type !== "function") {
+      const cure = type === undefined ? "; for a class that is not defined yet, write () => Class" : "";
+      throw refuse(`expected a wire type or a class, found ${show(type)}${cure}`);
+    }
+    const declaration = declarationOf(type);
+    if (declaration) {
+      const { kind } = declaration;
+      if (kind !== "modifier" && kind !== "annotation" && kind !== "inferred") return this.declared(declaration, site);
+      throw refuse("this decorator is not a type on its own; stack it on a field beside one, or wrap one in it");
+    }
+    if (objects.has(type) || lineage(type).length > 0) return this.object(type, type, site, () => outlineClass(type));
+    if (/^class\b|\[native code\]/.test(Function.prototype.toString.call(type)) && type.prototype) {
+      const cure = "decorate its fields, use define(), or name a wire type such as string or date";
+      throw refuse(`${type.name || "the class"} has no serializable fields; ${cure}`);
+    }
+    if (this.following.has(type)) throw refuse("the type contains itself; let it recur through a class or struct");
+    let later: unknown;
+    try {
+      later = type();
+    } catch (cause) {
+      throw refuse("the function that names the type threw; use the type only once its module has loaded", { cause });
+    }
+    this.following.add(type);
+    const schema = this.type(later, site);
+    this.following.delete(type);
+    return schema;
+  }
+
+  private declared(declaration: TypeDeclaration, site: Site): Schema {
+    if (declaration.kind !== "struct") {
+      const schema = buildType(declaration, { ...site, resolve: (type) => this.type(type, site) });
+      return Object.freeze(schema);
+    }
+    return this.object(declaration, undefined, site, () => {
+      const { fields, options } = declaration;
+      if (typeof fields !== "object" || fields === null) {
+        throw new SchemaError("declaration", `expected an object of fields, found ${show(fields)}`, site);
+      }
+      return {
+        options: checkOptions<StructOptions>(options, STRUCT_RULES, site.path),
+        fields: Object.entries(fields).map(([name, entry]) => ({ name, declarations: declarationsOf(entry) })),
+        create: undefined,
+        annotations: new Map(),
+      };
+    });
+  }
+
+  private object(key: object, target: Class | undefined, site: Site, describe: () => ClassOutline): ObjectSchema {
+    const known = objects.get(key) ?? this.pending.get(key);
+    if (known) return known;
+    const { options, fields: records, create, annotations } = describe();
+    const names = records.map((record) => record.name);
+    const blank = () => Object.create(target?.prototype ?? Object.prototype);
+    const fields: Field[] = [];
+    const schema: ObjectSchema = Object.freeze({
+      kind: "object",
+      name: options.name ?? "",
+      class: target,
+      fields,
+      create: create ?? (names.includes("__proto__") ? blank : undefined),
+      endian: options.endian,
+      bitOrder: options.bitOrder ?? "msb",
+      align: options.align === "natural" ? Infinity : (options.align ?? 1),
+      extensible: options.extensible ?? false,
+      annotations,
+    });
+    this.pending.set(key, schema);
+    const outer = this.following;
+    this.following = new Set();
+    for (const record of records) {
+      const path = (schema.name || site.path) + fieldSegment(record.name);
+      fields.push(buildField(record, path, (type) => this.declared(type, { path, earlier: fields, names })));
+    }
+    this.following = outer;
+    Object.freeze(fields);
+    return schema;
+  }
+}
+
+/** Lists the types that every value of this one must contain. */
+function required(schema: Schema): readonly Schema[] {
+  if (schema.kind === "object") return schema.fields.filter((field) => !field.when).map((field) => field.type);
+  if (schema.kind === "presence" || schema.kind === "union" || schema.kind === "choice") return [];
+  if (schema.kind !== "sized" && "length" in schema && schema.length.kind !== "fixed") return [];
+  return children(schema);
+}
+
+function checkFinite(object: ObjectSchema): void {
+  for (const field of object.fields) {
+    const reached = new Set(field.when ? [] : [field.type]);
+    for (const schema of reached) for (const child of required(schema)) reached.add(child);
+    if (!reached.has(object)) continue;
+    const path = (object.name || "value") + fieldSegment(field.name);
+    throw new SchemaError("declaration", "the field always contains its own class, without end; make it nullable", {
+      path,
+    });
+  }
+}
+
+/** Turns a wire type or a class into its checked description. */
+export function schemaOf(type: unknown): Schema {
+  const resolution = new Resolution();
+  const schema = resolution.type(type, { path: "value", earlier: [], names: [] });
+  for (const object of resolution.pending.values()) checkFinite(object);
+  for (const [key, object] of resolution.pending) {
+    objects.set(key, object);
+    for (const record of lineage(key)) record.sealed = true;
+  }
+  return schema;
+}

@@ -1,0 +1,201 @@
+import type { UnionOptions } from "../../decorators/composites.js";
+import type { TypeDeclaration } from "../../decorators/declaration.js";
+import type { StringOptions } from "../../decorators/scalars.js";
+import type { Endian } from "../codec.js";
+import { type ErrorCode, SchemaError, show } from "../errors.js";
+import { guarded } from "./callbacks.js";
+import { enumSchema } from "./enums.js";
+import { modify } from "./fields.js";
+import { logical } from "./graph.js";
+import { fitsInteger, integer } from "./integers.js";
+import type { ConstantSchema, IntegerSchema, Length, Prefix, Schema, TypedArrayClass, Variant } from "./model.js";
+import { ANYTHING, BOOLEAN, checkOptions, isCount, TEXT } from "./options.js";
+import { choiceField, lengthField, type Site } from "./references.js";
+import { ELEMENTS, SCALARS, STRING, VARINT_PREFIX } from "./scalars.js";
+import { isBytes } from "./values.js";
+
+/** A site, with the means to resolve the types that are named there. */
+export interface Scope extends Site {
+  resolve(type: unknown): Schema;
+}
+
+function refuse(scope: Scope, reason: string, code: ErrorCode = "declaration"): SchemaError {
+  return new SchemaError(code, reason, { path: scope.path });
+}
+
+function integerIn(type: unknown, role: string, scope: Scope): [IntegerSchema, Endian | undefined] {
+  let schema = scope.resolve(type);
+  let endian: Endian | undefined;
+  for (; schema.kind === "endian"; schema = schema.inner) endian = schema.endian;
+  if (schema.kind === "integer") return [schema, endian];
+  throw refuse(scope, `${role} must be an integer type, such as u16 or varu32`);
+}
+
+function prefixOf(type: unknown, role: string, scope: Scope): Prefix {
+  if (type === undefined) return VARINT_PREFIX;
+  const [base, endian] = integerIn(type, role, scope);
+  if (base.form !== "bits") return Object.freeze({ kind: "prefix", type: base, endian });
+  throw refuse(
+    scope,
+    `${role} cannot be a bit field; declare the bits as a field and refer to it by { field }`,
+    "layout",
+  );
+}
+
+function lengthOf(length: unknown, scope: Scope): Length {
+  if (length === undefined || typeof length === "function") return prefixOf(length, "a length prefix", scope);
+  if (length === "rest") return Object.freeze({ kind: "rest" });
+  if (isCount(length)) return Object.freeze({ kind: "fixed", count: length });
+  const field: unknown = typeof length === "object" && length !== null ? Reflect.get(length, "field") : undefined;
+  if (typeof field === "string") return lengthField(field, scope);
+  const expected = 'an integer type, a count, { field } or "rest" (or "nul" for a string)';
+  throw refuse(scope, `expected the length to be ${expected}, found ${show(length)}`);
+}
+
+function lengthOption(options: unknown, scope: Scope): Length {
+  return lengthOf(checkOptions<{ length: unknown }>(options, { length: ANYTHING }, scope.path).length, scope);
+}
+
+function stringSchema(options: unknown, scope: Scope): Schema {
+  const rules = { length: ANYTHING, encoding: ["utf8", "latin1", "ascii", "utf16le"] };
+  const { length, encoding = "utf8" } = checkOptions<StringOptions>(options, rules, scope.path);
+  if (length === undefined && encoding === "utf8") return STRING;
+  if (encoding === "utf16le" && isCount(length) && length % 2 === 1) {
+    throw refuse(scope, `a length counts bytes, and UTF-16 cannot fill ${length}; use an even number`, "layout");
+  }
+  return {
+    kind: "string",
+    encoding,
+    length: length === "nul" ? Object.freeze({ kind: "nul" }) : lengthOf(length, scope),
+  };
+}
+
+function unionSchema(given: unknown, options: unknown, scope: Scope): Schema {
+  const rules = { tag: ANYTHING, field: TEXT, otherwise: ANYTHING };
+  const { tag, field, otherwise } = checkOptions<UnionOptions>(options, rules, scope.path);
+  const entries = typeof given === "object" && given !== null ? Object.entries(given) : [];
+  if (entries.length === 0 && otherwise === undefined) {
+    throw refuse(scope, "the union has no variants; list them by tag, as in union({ 1: Cat, 2: Dog })");
+  }
+  if (field !== undefined) {
+    if (tag !== undefined) throw refuse(scope, "the union has both a tag and a field; keep one");
+    const [reference, keys] = choiceField(
+      field,
+      entries.map(([key]) => key),
+      scope,
+    );
+    const cases = entries.map(([, type], index) => Object.freeze({ key: keys[index], type: scope.resolve(type) }));
+    const fallback = otherwise === undefined ? undefined : scope.resolve(otherwise);
+    return { kind: "choice", field: reference, cases: Object.freeze(cases), otherwise: fallback };
+  }
+  if (otherwise !== undefined) {
+    throw refuse(scope, "otherwise would lose the unknown tag; keep the tag in a field, and name it in { field }");
+  }
+  const prefix = prefixOf(tag, "a tag", scope);
+  const variants: Variant[] = [];
+  for (const [key, declared] of entries) {
+    const number = /^(0|[1-9]\d{0,14})$/.test(key) ? Number(key) : -1;
+    if (number < 0 || !fitsInteger(prefix.type, prefix.type.big ? BigInt(number) : number)) {
+      throw refuse(
+        scope,
+        `expected a tag from 0 that fits ${prefix.type.name}, found ${show(key)}; other keys need { field }`,
+      );
+    }
+    const type = scope.resolve(declared);
+    const object = logical(type);
+    if (object.kind !== "object" || !object.class) {
+      throw refuse(
+        scope,
+        `variant ${key} is not a class, so a value cannot be matched to it; use a class, or { field }`,
+      );
+    }
+    if (variants.some((variant) => variant.object === object)) {
+      throw refuse(scope, `${object.name} has two tags, so a value could take either; list it once`);
+    }
+    variants.push(Object.freeze({ tag: number, type, object }));
+  }
+  return { kind: "union", tag: prefix, variants: Object.freeze(variants) };
+}
+
+function convertedSchema(inner: Schema, conversion: unknown, scope: Scope): Schema {
+  const { to, from } = (conversion ?? {}) as Record<string, unknown>;
+  if (typeof to !== "function" || typeof from !== "function") {
+    throw refuse(scope, "converted needs both directions; pass { to, from }");
+  }
+  return {
+    kind: "converted",
+    inner,
+    to: guarded("the conversion `to`", to.bind(conversion)),
+    from: guarded("the conversion `from`", from.bind(conversion)),
+  };
+}
+
+function constantSchema(inner: Schema, value: unknown, scope: Scope): Schema {
+  const { kind } = logical(inner);
+  if (!["integer", "float", "bool", "string", "bytes", "enum", "dotnet"].includes(kind) || value instanceof Date) {
+    throw refuse(scope, "a constant must be a number, bool, enum, string or bytes; declare each part as its own field");
+  }
+  return {
+    kind: "constant",
+    inner,
+    value: isBytes(value) ? new Uint8Array(value) : (value as ConstantSchema["value"]),
+  };
+}
+
+/** Checks one declaration and turns it into a node. Structs are objects, which have their own builder. */
+export function buildType(declaration: Exclude<TypeDeclaration, { kind: "struct" }>, scope: Scope): Schema {
+  switch (declaration.kind) {
+    case "scalar":
+      return SCALARS[declaration.name];
+    case "string":
+      return stringSchema(declaration.options, scope);
+    case "bytes":
+      return { kind: "bytes", length: lengthOption(declaration.options, scope) };
+    case "bits": {
+      const { width, options } = declaration;
+      const { signed = false } = checkOptions<{ signed: boolean }>(options, { signed: BOOLEAN }, scope.path);
+      if (isCount(width) && width >= 1 && width <= 32) return integer(`bits(${width})`, width, signed, "bits");
+      throw refuse(scope, `expected a width of 1 to 32 bits, found ${show(width)}; split a wider field in two`);
+    }
+    case "enum": {
+      const [base, endian] = integerIn(declaration.base, "an enum's base", scope);
+      const inner = Object.freeze(enumSchema(declaration.members, base, declaration.options, scope.path));
+      return endian ? { kind: "endian", inner, endian } : inner;
+    }
+    case "modified":
+      return modify(declaration.modifier, scope.resolve(declaration.inner));
+    case "array":
+    case "set": {
+      const length = lengthOption(declaration.options, scope);
+      return { kind: declaration.kind, item: scope.resolve(declaration.inner), length };
+    }
+    case "map": {
+      const length = lengthOption(declaration.options, scope);
+      return { kind: "map", key: scope.resolve(declaration.key), value: scope.resolve(declaration.value), length };
+    }
+    case "record":
+      return { kind: "record", key: STRING, value: scope.resolve(declaration.inner), length: VARINT_PREFIX };
+    case "typedArray": {
+      const arrayClass = declaration.inner as TypedArrayClass;
+      const item = typeof arrayClass === "function" ? ELEMENTS.get(arrayClass.name) : undefined;
+      if (item) return { kind: "typedArray", arrayClass, item, length: lengthOption(declaration.options, scope) };
+      throw refuse(scope, `typedArray expects one of ${[...ELEMENTS.keys()].join(", ")}`);
+    }
+    case "tuple":
+      return { kind: "tuple", items: Object.freeze(declaration.items.map((item) => scope.resolve(item))) };
+    case "nested":
+      return scope.resolve(declaration.inner);
+    case "union":
+      return unionSchema(declaration.variants, declaration.options, scope);
+    case "converted":
+      return convertedSchema(scope.resolve(declaration.inner), declaration.conversion, scope);
+    case "constant":
+      return constantSchema(scope.resolve(declaration.inner), declaration.value, scope);
+    case "sized":
+      return {
+        kind: "sized",
+        inner: scope.resolve(declaration.inner),
+        length: lengthOption(declaration.options, scope),
+      };
+  }
+}
