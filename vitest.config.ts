@@ -18,12 +18,14 @@ function lowerDecorators(experimentalDecorators: boolean, useDefineForClassField
   };
 }
 
-function project(name: string, plugin: Plugin, include: string, exclude: string[] = []) {
+function project(name: string, plugin: Plugin, include: string, exclude: string[] = [], backend = "node") {
   const alias = [
     { find: /^bytecast$/, replacement: `${source}index.ts` },
     { find: /^bytecast\/(\w+)$/, replacement: `${source}$1/index.ts` },
+    { find: "#backend", replacement: `${source}compress/backends/${backend}.ts` },
   ];
-  return { plugins: [plugin], resolve: { alias }, test: { name, include: [include], exclude, testTimeout: 120_000 } };
+  const test = { name, include: [include], exclude, testTimeout: 120_000, env: { BACKEND: backend } };
+  return { plugins: [plugin], resolve: { alias }, test };
 }
 
 const decoratorTests = "test/decorators/**/*.test.ts";
@@ -32,6 +34,13 @@ export default defineConfig({
   test: {
     projects: [
       project("standard", lowerDecorators(false, true), "test/**/*.test.ts", ["**/*.legacy.test.ts", "test/hosts/**"]),
+      project(
+        "portable",
+        lowerDecorators(false, true),
+        "test/{compress,stream}/*.test.ts",
+        ["**/*.node.*"],
+        "portable",
+      ),
       project("standard-assign", lowerDecorators(false, false), decoratorTests, ["**/*.legacy.test.ts"]),
       project("legacy", lowerDecorators(true, true), decoratorTests, ["**/*.standard.test.ts"]),
       project("legacy-assign", lowerDecorators(true, false), decoratorTests, ["**/*.standard.test.ts"]),

@@ -1,0 +1,54 @@
+import { assembleCodec } from "../bytes/assemble.js";
+import { writeBytes } from "../bytes/blocks.js";
+import type { Codec } from "../codec.js";
+import { type EnvelopeSettings, seal, unseal } from "./envelope.js";
+import { coderToWrite } from "./formats.js";
+import {
+  COMPRESS_RULES,
+  type CompressOptions,
+  checkCodec,
+  checked,
+  compressSettings,
+  DEFAULT_OUTPUT_LIMIT,
+  LIMIT,
+} from "./options.js";
+
+/** Prepares sampled data, such as an image or a sound, whose samples have this many bits. */
+export type Filter = "delta8" | "delta16" | "delta32";
+
+/** The options of `compressed`. Reading needs none but the limit: the envelope says how it was made. */
+export interface CompressedOptions extends CompressOptions {
+  filter?: Filter;
+  /** The longest message to read, once decompressed. Defaults to 1 GiB. */
+  maxOutputLength?: number;
+}
+
+const SAMPLE_WIDTHS = { delta8: 1, delta16: 2, delta32: 4 } as const;
+const RULES = { ...COMPRESS_RULES, filter: Object.keys(SAMPLE_WIDTHS), maxOutputLength: LIMIT };
+
+function envelopeSettings({ algorithm, level, filter }: CompressedOptions): EnvelopeSettings {
+  const settings = compressSettings({ algorithm, level });
+  coderToWrite(settings.algorithm);
+  const isThorough = level === "smallest" || typeof level === "number";
+  return { ...settings, width: filter && SAMPLE_WIDTHS[filter], isThorough };
+}
+
+/**
+ * Wraps a codec so that each message is compressed, in an envelope with a version, its length and a checksum.
+ * A message that would not shrink is stored plain, for at most 12 bytes more.
+ */
+export function compressed<T>(codec: Codec<T>, options: CompressedOptions = {}): Codec<T> {
+  checkCodec(codec);
+  const { maxOutputLength = DEFAULT_OUTPUT_LIMIT } = checked(options, RULES);
+  const settings = envelopeSettings(options);
+  const serialize: Codec<T>["serialize"] = (value) => seal(codec.serialize(value), settings);
+  const assembled = assembleCodec<T>(
+    {
+      write: (writer, value, at) => writeBytes(writer, at, serialize(value as T)),
+      read: (reader) => codec.deserialize(unseal(reader, maxOutputLength)),
+      source: codec.source,
+    },
+    "",
+  );
+  return Object.freeze({ ...assembled, serialize, engine: codec.engine });
+}

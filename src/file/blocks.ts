@@ -1,0 +1,129 @@
+import type { FileHandle } from "node:fs/promises";
+import { backend } from "#backend";
+import { hex } from "../compress/checksums.js";
+import { concatenate, EMPTY, slices } from "../compress/chunks.js";
+import { ALGORITHM_NUMBERS, littleEndian32 } from "../compress/formats.js";
+import { adviceFor, mayStartWith } from "../compress/layout.js";
+import type { Algorithm } from "../compress/options.js";
+import { DecodeError } from "../errors.js";
+
+// docs/streams-and-files.md specifies these bytes. Each checksum covers the whole file so far but for the checksums
+// themselves: a CRC that took in its own value would return to a constant, and blocks could be swapped unnoticed.
+
+const MAGIC = [0x89, 0x42, 0x43, 0x46];
+const VERSION = 1;
+const HEADER_LENGTH = 8;
+const MOST_BLOCK = 1024 * 1024;
+
+/** Each kind's number is its position. */
+const CONTENTS = ["value", "records"] as const;
+
+/** What a file holds: one message, or a sequence of frames. */
+export type Content = (typeof CONTENTS)[number];
+
+const DESCRIPTIONS: Record<Content, string> = { value: "one value", records: "a sequence of records" };
+const LOADERS: Record<Content, string> = { value: "load", records: "loadAll" };
+
+/** Lays out a file: the header, the body in checksummed blocks, and an empty block for the end. */
+export async function* writeBlocks(
+  content: Content,
+  algorithm: Algorithm,
+  body: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
+  let checksum = 0;
+  function withChecksum(...parts: Uint8Array[]): Uint8Array {
+    for (const part of parts) checksum = backend.crc32(part, checksum);
+    return concatenate([...parts, littleEndian32(checksum)]);
+  }
+  yield withChecksum(
+    Uint8Array.of(...MAGIC, VERSION, CONTENTS.indexOf(content), ALGORITHM_NUMBERS.indexOf(algorithm), 0),
+  );
+  for await (const chunk of body) {
+    for (const data of slices(chunk, MOST_BLOCK)) yield withChecksum(littleEndian32(data.length), data);
+  }
+  yield withChecksum(littleEndian32(0), EMPTY);
+}
+
+/** Reads a file's body. It gives out no byte before that byte's checksum has been checked. */
+export class BlockReader {
+  private offset = 0;
+  private checksum = 0;
+  private hasEnded = false;
+
+  constructor(private readonly file: FileHandle) {}
+
+  /** Checks the header, and returns what the body is compressed with. */
+  async readHeader(expected: Content): Promise<Algorithm> {
+    const magic = await this.read(MAGIC.length);
+    if (!mayStartWith(magic, MAGIC)) {
+      const advice = adviceFor(magic) ?? "for bytes that were written some other way, use deserialize or decodeStream";
+      const reason = `expected a file from save or saveAll, found one that begins ${hex(magic)}; ${advice}`;
+      throw new DecodeError("invalid", reason);
+    }
+    const fields = await this.take(HEADER_LENGTH - MAGIC.length, "the rest of the header");
+    const [version, contentNumber, algorithmNumber, reserved] = fields;
+    if (version !== VERSION) {
+      const reason = `expected file version ${VERSION}, found ${version}: it is damaged or needs a newer bytecast`;
+      throw new DecodeError("version", reason, { offset: MAGIC.length });
+    }
+    this.verify([magic, fields], await this.take(4, "the header's checksum"));
+    const content = CONTENTS[contentNumber];
+    const algorithm = ALGORITHM_NUMBERS[algorithmNumber];
+    const place = { offset: MAGIC.length + 1 };
+    if (!content || !algorithm || reserved !== 0) {
+      const reason = `expected a known kind of file, found ${hex(fields.subarray(1))}: it needs a newer bytecast`;
+      throw new DecodeError("unsupported", reason, place);
+    }
+    if (content !== expected) {
+      const reason = `expected ${DESCRIPTIONS[expected]}, found ${DESCRIPTIONS[content]}; use ${LOADERS[content]}`;
+      throw new DecodeError("type", reason, place);
+    }
+    return algorithm;
+  }
+
+  /** Returns the next block's data, or undefined once the file has ended as it should. */
+  async readBlock(): Promise<Uint8Array | undefined> {
+    if (this.hasEnded) return undefined;
+    const prefix = await this.take(4, "another block or the end mark");
+    const length = new DataView(prefix.buffer).getUint32(0, true);
+    if (length > MOST_BLOCK) {
+      const reason = `expected a block of at most ${MOST_BLOCK} bytes, found ${length}: the file is damaged`;
+      throw new DecodeError("invalid", reason, { offset: this.offset - 4 });
+    }
+    const block = await this.take(length + 4, `a block of ${length} bytes and its checksum`);
+    const data = block.subarray(0, length);
+    this.verify([prefix, data], block.subarray(length));
+    if (length > 0) return data;
+    this.hasEnded = true;
+    const { offset } = this;
+    if ((await this.read(1)).length === 0) return undefined;
+    throw new DecodeError("trailing", "expected the file to stop at its end mark, found more bytes", { offset });
+  }
+
+  private verify(parts: Uint8Array[], found: Uint8Array): void {
+    for (const part of parts) this.checksum = backend.crc32(part, this.checksum);
+    const expected = littleEndian32(this.checksum);
+    if (mayStartWith(found, expected)) return;
+    const reason = `expected the checksum ${hex(expected)}, found ${hex(found)}: the file is damaged`;
+    throw new DecodeError("checksum", reason, { offset: this.offset - 4 });
+  }
+
+  private async take(count: number, expected: string): Promise<Uint8Array> {
+    const bytes = await this.read(count);
+    if (bytes.length === count) return bytes;
+    throw new DecodeError("truncated", `expected ${expected}, found the end of the file`, { offset: this.offset });
+  }
+
+  /** Reads `count` bytes, or fewer at the end of the file. One call to the system may return fewer anywhere. */
+  private async read(count: number): Promise<Uint8Array> {
+    const bytes = new Uint8Array(count);
+    let filled = 0;
+    while (filled < count) {
+      const { bytesRead } = await this.file.read(bytes, filled, count - filled, null);
+      if (bytesRead === 0) break;
+      filled += bytesRead;
+    }
+    this.offset += filled;
+    return bytes.subarray(0, filled);
+  }
+}

@@ -1,0 +1,57 @@
+import { coderToWrite } from "../compress/formats.js";
+import {
+  type Algorithm,
+  type CompressOptions,
+  checked,
+  compressSettings,
+  LIMIT,
+  type Settings,
+} from "../compress/options.js";
+import type { Rule } from "../schema/options.js";
+
+/** An algorithm, alone or with a level. */
+export type Compression = Algorithm | CompressOptions;
+
+/** The options of `encodeStream`. */
+export interface EncodeStreamOptions {
+  /** Compresses the stream as a whole. Defaults to `"none"`. */
+  compression?: Compression;
+}
+
+/** The limits on reading a sequence of records. */
+export interface FrameLimits {
+  /** The longest message to accept. Defaults to 64 MiB. */
+  maxFrameLength?: number;
+  /** The most bytes of frames to accept in all. By default there is no end, since each frame is bounded. */
+  maxOutputLength?: number;
+}
+
+/** The options of `decodeStream`. */
+export interface DecodeStreamOptions extends FrameLimits {
+  /** What the stream was compressed with. Defaults to `"none"`: frames could begin like any format. */
+  compression?: Compression;
+}
+
+/** The default of `maxFrameLength`. */
+export const DEFAULT_FRAME_LIMIT = 2 ** 26;
+
+/** The rules for `FrameLimits`. */
+export const FRAME_RULES = { maxFrameLength: LIMIT, maxOutputLength: LIMIT };
+
+/** The rule for the option `compression`, as far as `compressionSettings` leaves it unchecked. */
+export const COMPRESSION: Rule = {
+  expected: 'an algorithm such as "gzip", or { algorithm, level }',
+  test: (compression) => typeof compression === "string" || (typeof compression === "object" && compression !== null),
+};
+
+/** Checks an algorithm and its level, and fills in their defaults. */
+export function compressionSettings(compression: Compression = "none"): Settings {
+  return compressSettings(typeof compression === "string" ? { algorithm: compression } : compression);
+}
+
+/** Checks the options for writing, and that the runtime has the algorithm. */
+export function encodeSettings(options: EncodeStreamOptions): Settings {
+  const settings = compressionSettings(checked(options, { compression: COMPRESSION }).compression);
+  coderToWrite(settings.algorithm);
+  return settings;
+}
