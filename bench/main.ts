@@ -1,0 +1,41 @@
+import { readdirSync, writeFileSync } from "node:fs";
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { chart } from "./chart.js";
+import type { Contest } from "./contest.js";
+import { isolated } from "./isolate.js";
+import { printContest, printSummary } from "./report.js";
+import { WORKLOADS } from "./workloads.js";
+
+const suites = readdirSync(new URL("suites/", import.meta.url)).flatMap((file) => /^(.+)\.ts$/.exec(file)?.[1] ?? []);
+const usage = `npm run bench -- [workload ...] [--json FILE] [--svg FILE]
+npm run bench -- suite [part ...]
+
+Workloads: ${Object.keys(WORKLOADS).join(", ")}
+Suites: ${suites.join(", ")}`;
+
+function runWorkloads(): void {
+  const options = { json: { type: "string" }, svg: { type: "string" }, help: { type: "boolean" } } as const;
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  const unknown = positionals.find((name) => !Object.hasOwn(WORKLOADS, name));
+  if (values.help || unknown) {
+    console.log(unknown ? `There is no workload or suite "${unknown}".\n\n${usage}` : usage);
+    process.exit(unknown ? 2 : 0);
+  }
+  const names = positionals.length > 0 ? positionals : Object.keys(WORKLOADS);
+  const contests: Record<string, Contest> = {};
+  for (const [index, name] of names.entries()) {
+    process.stderr.write(`\n${name} (${index + 1} of ${names.length}) `);
+    contests[name] = JSON.parse(isolated(new URL("run-workload.ts", import.meta.url), [name]));
+    printContest(name, contests[name]);
+  }
+  printSummary(contests);
+  if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, workloads: contests }, null, 2)}\n`);
+  if (values.svg) writeFileSync(values.svg, chart(contests));
+}
+
+const machine = `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0]?.model}`;
+const [first, ...parts] = process.argv.slice(2);
+console.log(machine);
+if (suites.includes(first)) isolated(new URL(`suites/${first}.ts`, import.meta.url), parts, "inherit");
+else runWorkloads();
