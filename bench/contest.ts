@@ -58,8 +58,16 @@ export function contest(type: Type, inputs: readonly unknown[]): Contest {
       return [];
     }
   });
-  const encode = race(entrants.map(({ name, peer }) => contender(name, inputs, peer.encode)));
-  const decode = race(entrants.map(({ name, peer, encoded }) => contender(name, encoded, peer.decode)));
+  // One large input makes few calls, and a turn must be long enough to pay its share of collections.
+  const options = { turn: inputs.length === 1 ? 250 : 100 };
+  const encode = race(
+    entrants.map(({ name, peer }) => contender(name, inputs, peer.encode)),
+    options,
+  );
+  const decode = race(
+    entrants.map(({ name, peer, encoded }) => contender(name, encoded, peer.decode)),
+    options,
+  );
   const timings = entrants.map(({ name, encoded }) => {
     const size = Math.round(encoded.reduce((total, bytes) => total + bytes.length, 0) / encoded.length);
     return [name, { encode: encode[name], decode: decode[name], size }];

@@ -6,7 +6,7 @@ import { entryPoints } from "../codegen/entry.js";
 import { BOOLEAN, ENDIAN } from "../schema/options.js";
 import { rootName } from "../schema/paths.js";
 import { checkLayout } from "./check.js";
-import { compile } from "./compile.js";
+import { compile } from "./compile/index.js";
 import { interpretRead } from "./interpret-read.js";
 import { interpretWrite } from "./interpret-write.js";
 

@@ -32,7 +32,7 @@ import { DOTNET } from "./dotnet.js";
 import type { BinarySettings } from "./index.js";
 import { fixedSizeOf, layoutOf, leastSizeOf, refundOf, type Step, stepSize } from "./layout.js";
 import { ReadLedger } from "./ledger.js";
-import { checkedCount, missingField, tooManyItems } from "./lengths.js";
+import { checkedCount, itemsMayBeEmpty, missingField, tooManyItems } from "./lengths.js";
 
 /** One walk over a message, which switches on the kind of each part. */
 class Walk {
@@ -199,6 +199,7 @@ class Walk {
     const measure = (sizeOf: typeof leastSizeOf) =>
       "item" in schema ? sizeOf(schema.item) : sizeOf(schema.key) + sizeOf(schema.value);
     const least = measure(leastSizeOf);
+    if (itemsMayBeEmpty(schema)) return count;
     if (least === 0) this.ledger.addEmptyItems(count, offset);
     else if (count * least > remaining) throw tooManyItems(count, least, offset);
     else if (length.kind !== "fixed" && measure(fixedSizeOf) === Infinity) this.ledger.claim(count, least, offset);
@@ -212,7 +213,15 @@ class Walk {
   private array(schema: ListSchema, endian: Endian): unknown[] {
     const count = this.countItems(schema, endian);
     const items = [];
-    for (let index = 0; this.hasItem(index, count); index++) items.push(this.item(schema.item, index, endian));
+    for (let index = 0; this.hasItem(index, count); index++) {
+      const start = this.reader.offset;
+      try {
+        items.push(this.value(schema.item, endian));
+        if (this.reader.offset === start && itemsMayBeEmpty(schema)) this.ledger.addEmptyItems(1, start);
+      } catch (error) {
+        throw within(error, itemSegment(index));
+      }
+    }
     return items;
   }
 

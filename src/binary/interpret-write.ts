@@ -23,7 +23,7 @@ import { DOTNET } from "./dotnet.js";
 import type { BinarySettings } from "./index.js";
 import { layoutOf, leastSizeOf, prefixSize } from "./layout.js";
 import { WriteLedger } from "./ledger.js";
-import { countMatches, textTooLong, wrongCount } from "./lengths.js";
+import { countMatches, itemsMayBeEmpty, textTooLong, wrongCount } from "./lengths.js";
 
 /** One walk over a value, which switches on the kind of each part. */
 class Walk {
@@ -222,14 +222,22 @@ class Walk {
   private countItems(schema: ListSchema | MapSchema, count: number, endian: Endian): void {
     this.count(schema.length, count, "items", endian);
     const least = "item" in schema ? leastSizeOf(schema.item) : leastSizeOf(schema.key) + leastSizeOf(schema.value);
-    if (least === 0) this.ledger.addEmptyItems(count);
+    if (least === 0 && !itemsMayBeEmpty(schema)) this.ledger.addEmptyItems(count);
   }
 
   private array(schema: ListSchema, items: unknown[], endian: Endian): void {
     check(schema, items);
     const count = items.length;
     this.countItems(schema, count, endian);
-    for (let index = 0; index < count; index++) this.item(schema.item, items[index], index, endian);
+    for (let index = 0; index < count; index++) {
+      const start = this.writer.offset;
+      try {
+        this.value(schema.item, items[index], endian);
+        if (this.writer.offset === start && itemsMayBeEmpty(schema)) this.ledger.addEmptyItems(1);
+      } catch (error) {
+        throw within(error, itemSegment(index));
+      }
+    }
   }
 
   private keyed(schema: ListSchema | MapSchema, value: object, endian: Endian): void {

@@ -1,5 +1,11 @@
 import { DecodeError, EncodeError, show } from "../errors.js";
-import type { Field, Length } from "../schema/model.js";
+import type { Field, Length, ListSchema, MapSchema } from "../schema/model.js";
+import { fixedSizeOf, leastSizeOf } from "./layout.js";
+
+/** Says whether only the message can tell if an array's items take any bytes. Each empty one is then counted alone. */
+export function itemsMayBeEmpty(schema: ListSchema | MapSchema): boolean {
+  return schema.kind === "array" && leastSizeOf(schema.item) === 0 && fixedSizeOf(schema.item) > 0;
+}
 
 /** The error for a value whose count does not suit its length. `given` is the value of the field that holds it. */
 export function wrongCount(length: Length, count: number, unit: "bytes" | "items", given?: unknown): EncodeError {

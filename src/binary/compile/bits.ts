@@ -1,6 +1,6 @@
-import { type Code, join, js } from "../codegen/code.js";
-import type { ObjectSchema } from "../schema/model.js";
-import { bitWidthOf, type Step } from "./layout.js";
+import { type Code, join, js } from "../../codegen/code.js";
+import type { ObjectSchema } from "../../schema/model.js";
+import { bitWidthOf, type Step } from "../layout.js";
 
 /** The part of one bit field that lies in one byte. */
 interface Piece {

@@ -1,11 +1,12 @@
-import type { Endian } from "../codec.js";
-import { type Code, js, NOTHING } from "../codegen/code.js";
-import type { Program } from "../codegen/program.js";
-import { depthOf, reachable, weightOf } from "../schema/graph.js";
-import { unknownCase } from "../schema/instances.js";
-import type { ChoiceSchema, ObjectSchema, Schema } from "../schema/model.js";
-import { tooDeep } from "../schema/values.js";
-import type { BinarySettings } from "./index.js";
+import type { Endian } from "../../codec.js";
+import { type Code, js, NOTHING } from "../../codegen/code.js";
+import type { Program } from "../../codegen/program.js";
+import { depthOf, reachable, weightOf } from "../../schema/graph.js";
+import { unknownCase } from "../../schema/instances.js";
+import type { ChoiceSchema, ListSchema, ObjectSchema, Schema } from "../../schema/model.js";
+import { tooDeep } from "../../schema/values.js";
+import type { BinarySettings } from "../index.js";
+import { itemsMayBeEmpty } from "../lengths.js";
 
 /** Where in a generated function some code goes. */
 export interface Scope {
@@ -61,6 +62,15 @@ export class Unit {
     return js`const ${kept} = ${this.ledger}.internedCount;
       ${body}
       ledger.forgetInterned(${kept});`;
+  }
+
+  /** Wraps the code for an item, so that one that turns out to be empty is counted. `offset` is given on read. */
+  chargeEmpty(schema: ListSchema, item: Code, offset?: Code): Code {
+    if (!itemsMayBeEmpty(schema)) return item;
+    const start = this.program.name("start");
+    return js`const ${start} = at;
+      ${item}
+      if (at === ${start}) ${this.ledger}.addEmptyItems(1, ${offset});`;
   }
 
   /** Switches on the field that names a variant. `offset` is given on read. */
