@@ -1,8 +1,16 @@
 import type { Endian } from "../src/codec.js";
 import { SchemaError, show } from "../src/errors.js";
 import { type Declaration, declarationOf } from "./declaration.js";
-import { type ClassMark, type ClassRecord, classDecorator, openRecord, recordField } from "./metadata.js";
-import type { Fields, Type } from "./typing.js";
+import {
+  type ClassContext,
+  type ClassMark,
+  type ClassRecord,
+  classDecorator,
+  decoratesMember,
+  openRecord,
+  recordField,
+} from "./metadata.js";
+import type { Fields, FieldsFor, Infer, Type } from "./typing.js";
 
 /** The options of a `struct`. */
 export interface StructOptions {
@@ -35,8 +43,10 @@ function recordOptions(record: ClassRecord, options: unknown): void {
 /** Sets a class's options. A class that has decorated fields and no options does not need it. */
 export function serializable(options?: ClassOptions): ClassMark;
 export function serializable(...parts: Parameters<ClassMark>): void;
-export function serializable(first?: unknown, context?: ClassDecoratorContext): unknown {
-  if (typeof first === "function") return classDecorator(() => {})(first, context);
+export function serializable(first?: unknown, context?: ClassContext): unknown {
+  if (typeof first === "function" || decoratesMember([first, context])) {
+    return classDecorator(() => {})(first as () => void, context);
+  }
   return classDecorator((record) => recordOptions(record, first));
 }
 
@@ -52,7 +62,11 @@ export function declarationsOf(entry: unknown): Declaration[] {
 }
 
 /** Describes a class without decorator syntax, and returns it. */
-export function define<Class extends Type>(target: Class, fields: Fields, options?: ClassOptions): Class {
+export function define<Class extends Type, const F extends Fields>(
+  target: Class,
+  fields: F & FieldsFor<Infer<Class>, F>,
+  options?: ClassOptions,
+): Class {
   if (typeof target !== "function" || !target.prototype || typeof fields !== "object" || fields === null) {
     const found = `${show(target)} and ${show(fields)}`;
     throw new SchemaError("declaration", `define expects a class and an object of fields, found ${found}`);

@@ -1,4 +1,4 @@
-import { fieldDecorator } from "./metadata.js";
+import { fieldDecorator, needsCall } from "./metadata.js";
 import { i8, i16, i32, i64, u8, u16, u32, u64 } from "./scalars.js";
 import { shared } from "./shared.js";
 import type { WireType } from "./typing.js";
@@ -22,13 +22,14 @@ export interface EnumType extends WireType<number> {
 }
 
 /** An enum that travels as the given integer type. Strings travel as their position. */
-export function enumOf<const E extends EnumSource>(
-  source: E,
-  base: WireType<number> | WireType<bigint>,
-  options?: EnumOptions,
-): WireType<Member<E>> {
-  return shared({ kind: "enum", members: { source }, base, options }, [base, source, options]);
-}
+export const enumOf = needsCall(
+  "enumOf",
+  <const E extends EnumSource>(
+    source: E,
+    base: WireType<number> | WireType<bigint>,
+    options?: EnumOptions,
+  ): WireType<Member<E>> => shared({ kind: "enum", members: { source }, base, options }, [base, source, options]),
+);
 
 function enumIn(base: WireType<number> | WireType<bigint>): EnumType {
   return fieldDecorator({ kind: "enum", base }, (source: EnumSource, options?: EnumOptions) =>

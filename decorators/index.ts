@@ -55,4 +55,4 @@ export {
   varu32,
   varu64,
 } from "./scalars.js";
-export type { Annotation, Infer, Length, LengthOptions, Plain, Type, WireType } from "./typing.js";
+export type { Annotation, Condition, Infer, Length, LengthOptions, Plain, Type, WireType } from "./typing.js";

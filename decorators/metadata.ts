@@ -28,11 +28,10 @@ export interface ClassRecord {
   options?: unknown;
   /** Present when the order of `fields` is not the source's: fills up, in source order, as an instance is made. */
   initialized?: Set<string>;
-  /** A schema has been built from this record, so it may no longer change. */
-  sealed?: boolean;
 }
 
 const KEY = "bytecast:class";
+const SEALED = "bytecast:sealed";
 
 // tsc passes `context.metadata` only where this symbol exists. esbuild and swc fall back to the same registered one.
 if (!Reflect.has(Symbol, "metadata")) Reflect.set(Symbol, "metadata", Symbol.for("Symbol.metadata"));
@@ -46,17 +45,25 @@ export function ownRecord(owner: object): ClassRecord | undefined {
 /** Returns the record to add to. `holder` is a class, or under standard decorators its metadata object. */
 export function openRecord(holder: object | undefined): ClassRecord {
   if (!holder) {
-    throw new SchemaError("declaration", "the compiler gave the decorator no metadata; use TypeScript 5.2 or later");
+    throw new SchemaError("declaration", "the compiler gave the decorator no metadata; use TypeScript 5.7 or later");
+  }
+  if (Reflect.hasOwnMetadata(SEALED, holder)) {
+    const cure = "declare all of it before its first use, which must not be in its own static initialiser";
+    throw new SchemaError("declaration", `the class is already in use; ${cure}`);
   }
   let record = ownRecord(holder);
   if (!record) {
     record = { fields: new Map(), annotations: new Map() };
     Reflect.defineMetadata(KEY, record, holder);
   }
-  if (record.sealed) {
-    throw new SchemaError("declaration", "the class is already in use; declare all of it before its first use");
-  }
   return record;
+}
+
+/** Marks a class and its parents as in use, even those with no record yet: a field added later would be ignored. */
+export function seal(target: object): void {
+  for (let owner = target; typeof owner === "function"; owner = Object.getPrototypeOf(owner)) {
+    if (owner !== Function.prototype) Reflect.defineMetadata(SEALED, true, owner);
+  }
 }
 
 /** Adds a declaration to a field. */
@@ -106,6 +113,24 @@ function isContext(value: unknown): value is DecoratorContext {
   return typeof value === "object" && value !== null && "kind" in value && "addInitializer" in value;
 }
 
+/** Says whether these are the arguments that the language gives a member's decorator. */
+export function decoratesMember([target, key]: readonly unknown[]): boolean {
+  if (isContext(key)) return key.kind !== "class";
+  const isPrototype = typeof target === "object" && target !== null && target.constructor?.prototype === target;
+  return isPrototype && typeof key === "string";
+}
+
+/** Guards a function that makes a decorator. Used as one itself, it would leave its field out without a word. */
+export function needsCall<Factory extends (...parts: never[]) => unknown>(name: string, factory: Factory): Factory {
+  const guarded = (...parts: never[]) => {
+    if (!decoratesMember(parts)) return factory(...parts);
+    const key: unknown = parts[1];
+    const path = String(isContext(key) ? key.name : key);
+    throw new SchemaError("declaration", `@${name} needs arguments; write @${name}(...)`, { path });
+  };
+  return guarded as Factory;
+}
+
 /**
  * Makes a field decorator for both standards. With `call`, the same function also takes arguments, as `string` and
  * `nullable` do. The caller names its static type, which the run time cannot express.
@@ -124,7 +149,13 @@ export function fieldDecorator<Decorator>(declaration: Declaration, call?: (...p
 }
 
 /** A class decorator for both standards. */
-export type ClassMark = (target: { readonly prototype: unknown }, context?: ClassDecoratorContext) => void;
+export type ClassMark = (target: { readonly prototype: unknown }, context?: ClassContext) => void;
+
+/** `ClassDecoratorContext` would refuse a class with a private constructor. */
+export interface ClassContext {
+  readonly kind: "class";
+  readonly metadata: object | undefined;
+}
 
 /** Makes a class decorator that edits the class's record. */
 export function classDecorator(edit: (record: ClassRecord) => void): ClassMark {

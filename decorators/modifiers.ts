@@ -1,7 +1,7 @@
 import type { ModifierName } from "./declaration.js";
-import { fieldDecorator } from "./metadata.js";
+import { fieldDecorator, needsCall } from "./metadata.js";
 import { shared } from "./shared.js";
-import type { Annotation, Modifier } from "./typing.js";
+import type { Annotation, Condition, Modifier } from "./typing.js";
 
 function modifier<Added>(modifier: ModifierName): Modifier<Added> {
   const declaration = { kind: "modifier", modifier } as const;
@@ -25,17 +25,17 @@ export function annotation<Decorator = Annotation>(key: string, value: unknown):
 }
 
 /** Puts `count` bytes before the field: zeros on write, ignored on read. */
-export function padding(count: number): Annotation {
-  return annotation("padding", count);
-}
+export const padding = needsCall("padding", (count: number): Annotation => annotation("padding", count));
 
 /** The field is there only when `condition` holds for the fields before it. */
-// biome-ignore lint/suspicious/noExplicitAny: a decorator's argument cannot learn its class, and must work unannotated
-export function when<SoFar = any>(condition: (soFar: SoFar) => unknown): Annotation & { readonly "~adds": undefined } {
-  return annotation("when", condition);
-}
+export const when = needsCall(
+  "when",
+  // biome-ignore lint/suspicious/noExplicitAny: a decorator's argument cannot learn its class, and must work unannotated
+  <SoFar = any>(condition: (soFar: SoFar) => unknown): Condition => annotation("when", condition),
+);
 
 /** The value of a field that the input lacks. An object is copied for each use, and a function is called. */
-export function defaultValue(value: unknown): Annotation {
-  return annotation("defaultValue", value);
-}
+export const defaultValue = needsCall(
+  "defaultValue",
+  (value: unknown): Annotation => annotation("defaultValue", value),
+);

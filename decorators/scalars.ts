@@ -1,5 +1,5 @@
-import { fieldDecorator } from "./metadata.js";
-import type { Annotation, Length, LengthOptions, WireType } from "./typing.js";
+import { fieldDecorator, needsCall } from "./metadata.js";
+import type { Annotation, Configurable, Length, LengthOptions, WireType } from "./typing.js";
 
 const scalar = <T>(name: string): WireType<T> => fieldDecorator({ kind: "scalar", name });
 
@@ -65,21 +65,20 @@ export interface StringOptions {
 }
 
 /** Text. Call it to choose the length or the encoding. */
-export const string: WireType<string> & ((options?: StringOptions) => WireType<string>) = fieldDecorator(
-  { kind: "string" },
-  (options: unknown) => fieldDecorator({ kind: "string", options }),
+export const string: Configurable<string, StringOptions> = fieldDecorator({ kind: "string" }, (options: unknown) =>
+  fieldDecorator({ kind: "string", options }),
 );
 
 /** A Uint8Array. Call it to choose the length. */
-export const bytes: WireType<Uint8Array> & ((options?: LengthOptions) => WireType<Uint8Array>) = fieldDecorator(
-  { kind: "bytes" },
-  (options: unknown) => fieldDecorator({ kind: "bytes", options }),
+export const bytes: Configurable<Uint8Array, LengthOptions> = fieldDecorator({ kind: "bytes" }, (options: unknown) =>
+  fieldDecorator({ kind: "bytes", options }),
 );
 
 /** An integer of 1 to 32 bits, which shares bytes with its neighbours. */
-export function bits(width: number, options?: { signed?: boolean }): WireType<number> {
-  return fieldDecorator({ kind: "bits", width, options });
-}
+export const bits = needsCall(
+  "bits",
+  (width: number, options?: { signed?: boolean }): WireType<number> => fieldDecorator({ kind: "bits", width, options }),
+);
 
 /** Takes the type from `design:type`, which needs `experimentalDecorators` and `emitDecoratorMetadata`. */
 export const field: Annotation = fieldDecorator({ kind: "inferred" });

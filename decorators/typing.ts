@@ -2,52 +2,75 @@
 
 type Absence = null | undefined;
 
-/** A primitive field may be narrower than its wire type (`1 | 2`). An object field must hold whatever is decoded. */
-type Holds<Field, Value> = [Field] extends [string]
-  ? [Value] extends [string]
-    ? [Field & Value] extends [never]
-      ? false
-      : true
-    : false
-  : [Field] extends [number | bigint | boolean | ArrayBufferView]
-    ? [Field] extends [Value]
-      ? true
-      : false
-    : [Field, Value] extends [readonly (infer FieldItem)[], (infer Item)[]]
-      ? [Value] extends [Field]
-        ? true
-        : Item[] extends Value
-          ? Suits<FieldItem, Item>
-          : false
-      : [Field, Value] extends [object, Field]
-        ? true
-        : [Field, Value] extends [Value, Field]
-          ? true
-          : false;
+type Primitive = string | number | bigint | boolean;
 
+type Widened<T> = T extends string ? string : T extends number ? number : T extends boolean ? boolean : T;
+
+type Extends<Narrow, Wide> = [Narrow] extends [Wide] ? true : false;
+type Both<First, Second> = [First, Second] extends [true, true] ? true : false;
+
+/**
+ * A field holds whatever is decoded. Or it is narrower in a way that needs nothing at run time (`1 | 2`, a brand, a
+ * type argument), which a subclass or a Buffer is not.
+ */
+type Holds<Field, Value> = [Field] extends [Primitive]
+  ? [Field] extends [Value]
+    ? true
+    : Both<Extends<Value, Field>, Extends<Field, Widened<Value>>>
+  : [Value] extends [Field]
+    ? true
+    : [Field, Value] extends [readonly (infer FieldItem)[], (infer Item)[]]
+      ? Item[] extends Value
+        ? Suits<FieldItem, Item>
+        : Extends<Field, Plain<Value>>
+      : [Field, Value] extends [ReadonlyMap<infer FieldKey, infer FieldItem>, Map<infer Key, infer Item>]
+        ? Both<Suits<FieldKey, Key>, Suits<FieldItem, Item>>
+        : [Field, Value] extends [ReadonlySet<infer FieldItem>, Set<infer Item>]
+          ? Suits<FieldItem, Item>
+          : Both<Extends<Field, Value>, Extends<keyof Field, keyof Value>>;
+
+/** A field may allow more absences than its type, since a modifier may be stacked on it. */
 type Suits<Field, Value> = unknown extends Field
   ? true
-  : [Extract<Value, Absence>] extends [Field]
-    ? [NonNullable<Value>] extends [never]
-      ? true
-      : Holds<NonNullable<Field>, NonNullable<Value>>
-    : false;
+  : unknown extends Value
+    ? true
+    : [Extract<Value, Absence>] extends [Field]
+      ? [NonNullable<Value>] extends [never]
+        ? true
+        : Holds<NonNullable<Field>, NonNullable<Value>>
+      : false;
 
 /** Vanishes when the field suits. Otherwise it asks for a property whose name explains the error. */
-type Verdict<Field, Value> = Suits<Field, Value> extends true ? unknown : { "the field's type must suit": Value };
+type Verdict<Field, Value> = Suits<Field, Value> extends true ? unknown : FieldMustHold<Value>;
 
-/** A decorator, standard or legacy, for a field that can hold `Value`. */
-export interface FieldMark<Value> {
-  <Field>(
-    target: unknown,
-    context: { access: { get(owner: never): Field }; static: false } & Verdict<Field, Value>,
-  ): void;
-  <Owner extends object, Key extends string>(
-    target: Owner & (Key extends keyof Owner ? Verdict<Owner[Key], Value> : unknown),
-    key: Key,
-    property?: PropertyDescriptor,
-  ): void;
+interface FieldMustHold<Value> {
+  "the field's type must hold": Value;
 }
+
+interface FieldContext<Field> {
+  kind: "field" | "accessor";
+  static: false;
+  access: { get(owner: never): Field };
+}
+
+// `Suits` cannot judge a type parameter, so each check has a second way to pass: plain assignability to a primitive.
+
+type StandardCheck<Member, Value> =
+  Member extends FieldContext<infer Field>
+    ? Verdict<Field, Value> | ([Value] extends [Primitive] ? FieldContext<Value | Absence> : never)
+    : unknown;
+
+/** A private member is not among the keys, so it passes unseen. */
+type LegacyCheck<Owner, Member, Value> = Member extends string & keyof Owner
+  ? Verdict<Owner[Member], Value> | ([Value] extends [Primitive] ? Record<Member, Value | Absence> : never)
+  : unknown;
+
+/** A decorator for a field that can hold `Value`. One signature serves both standards, so errors name the real fault. */
+export type FieldMark<Value> = <Owner, Member extends string | FieldContext<unknown>>(
+  target: Owner & LegacyCheck<Owner, Member, Value>,
+  member: Member & StandardCheck<Member, Value>,
+  property?: PropertyDescriptor,
+) => void;
 
 /** How a `T` travels. It is both a field decorator and an argument to other types. */
 export interface WireType<T> extends FieldMark<T> {
@@ -56,7 +79,17 @@ export interface WireType<T> extends FieldMark<T> {
 }
 
 /** A decorator that adds a fact to a field of any type. */
-export type Annotation = FieldMark<never>;
+export type Annotation = (
+  target: unknown,
+  member: string | FieldContext<unknown>,
+  property?: PropertyDescriptor,
+) => void;
+
+/** A wire type that can also be called with options. An optional parameter would match a standard decorator's call. */
+export interface Configurable<T, Options> extends WireType<T> {
+  (): WireType<T>;
+  (options: Options): WireType<T>;
+}
 
 /** A decorator that stacks on a type, or wraps one. `Added` is the absence that it allows. */
 export interface Modifier<Added> extends FieldMark<Added> {
@@ -92,6 +125,22 @@ type Stacked<Mark> = Mark extends { readonly "~value": infer Value }
 
 type InferField<Entry> = Entry extends readonly (infer Mark)[] ? Stacked<Mark> : Infer<Entry>;
 
+/** Checks the entries of `define` against the members of the class. Those that the class does not show pass. */
+export type FieldsFor<Instance, F> = {
+  [Key in keyof F]: Key extends keyof Instance ? Verdict<Instance[Key], Decoded<F[Key]>> : unknown;
+};
+
+/** A condition alone does not make a class's field optional, since it may have a default. */
+type Decoded<Entry> = Entry extends readonly (infer Mark)[] ? Stacked<Exclude<Mark, Condition>> : Infer<Entry>;
+
+/** What `when` makes. */
+export interface Condition extends Annotation {
+  /** For the type checker only. */
+  readonly "~adds": undefined;
+  /** For the type checker only. */
+  readonly "~condition": true;
+}
+
 type Flatten<T> = { [Key in keyof T]: T[Key] } & {};
 
 /** The plain object that a list of fields stands for. */
@@ -108,8 +157,10 @@ export type Plain<T> = T extends string | number | bigint | boolean | Absence | 
     ? ReadonlyMap<Plain<Key>, Plain<Value>>
     : T extends ReadonlySet<infer Item>
       ? ReadonlySet<Plain<Item>>
-      : T extends readonly unknown[]
-        ? { readonly [Index in keyof T]: Plain<T[Index]> }
+      : T extends readonly (infer Item)[]
+        ? Item[] extends T
+          ? readonly Plain<Item>[]
+          : { readonly [Index in keyof T]: Plain<T[Index]> }
         : { [Key in keyof T as T[Key] extends Function ? never : Key]: Plain<T[Key]> };
 
 /** Where a length comes from: a prefix of an integer type, a fixed number, an earlier field, or all that is left. */

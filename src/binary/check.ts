@@ -1,6 +1,7 @@
 import { ByteReader } from "../bytes/reader.js";
 import { ByteWriter } from "../bytes/writer.js";
 import { BytecastError, SchemaError } from "../errors.js";
+import { copyValue } from "../schema/equality.js";
 import { children } from "../schema/graph.js";
 import type { ObjectSchema, Schema } from "../schema/model.js";
 import { fieldSegment, rootName } from "../schema/paths.js";
@@ -37,8 +38,10 @@ function tryValue(schema: Schema, value: unknown, role: string, path: string): v
     const size = interpretWrite(schema, settings, writer, value, 0) + Math.ceil(bitWidthOf(schema) / 8);
     if (schema.kind === "constant") interpretRead(schema, settings, new ByteReader(writer.buffer.subarray(0, size)));
   } catch (cause) {
-    if (!(cause instanceof BytecastError)) throw cause;
-    throw new SchemaError("declaration", `the ${role} does not suit its type: ${cause.reason}`, { path, cause });
+    const isCopy = typeof value === "object" && value !== null;
+    const cure = isCopy ? "; if a copy of it cannot work, give a function that makes it" : "";
+    const reason = cause instanceof BytecastError ? cause.reason : String(cause);
+    throw new SchemaError("declaration", `the ${role} does not suit its type: ${reason}${cure}`, { path, cause });
   }
 }
 
@@ -130,11 +133,12 @@ export function checkLayout(root: Schema): void {
     } else if (!seen.has(schema)) {
       seen.add(schema);
       const owner = schema.name || path;
-      for (const { name, type, annotations } of schema.fields) {
+      for (const { name, type, when, makeDefault, annotations } of schema.fields) {
         visit(type, owner + fieldSegment(name), true);
         const value = annotations.get("defaultValue");
-        if (annotations.has("defaultValue") && typeof value !== "function") {
-          trials.push([type, value, "default value", owner + fieldSegment(name)]);
+        // A field that may be left out may say so with null, whatever its type.
+        if (makeDefault && typeof value !== "function" && !(when && value == null)) {
+          trials.push([type, copyValue(value), "default value", owner + fieldSegment(name)]);
         }
       }
       checkObject(schema, owner);

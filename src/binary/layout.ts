@@ -104,23 +104,31 @@ function leastRun(length: Length, unit: () => number): number {
   return length.kind === "fixed" ? length.count * unit() : 0;
 }
 
-/** No value of a type is smaller than this. It never counts the items of a collection whose count is in the input. */
-export const leastSizeOf: (schema: Schema) => number = memoized((schema) => {
+function leastSize(schema: Schema, measure: (schema: Schema) => number): number {
   const fixed = fixedSizeOf(schema);
   if (fixed < Infinity) return fixed;
   if (schema.kind === "object") {
     if (schema.extensible) return 1;
-    return sum(layoutOf(schema).steps, (step) => (step.fields[0].when ? 0 : stepSize(step, leastSizeOf)));
+    return sum(layoutOf(schema).steps, (step) => (step.fields[0].when ? 0 : stepSize(step, measure)));
   }
   if (schema.kind === "union") return prefixSize(schema.tag);
-  if (schema.kind === "choice") return Math.min(...children(schema).map(leastSizeOf));
-  const inside = () => sum(children(schema), leastSizeOf);
+  const inside = () => sum(children(schema), measure);
   if ("length" in schema) {
     if (schema.length.kind === "nul") return 1;
     return leastRun(schema.length, inside) + (schema.kind === "sized" ? inside() : 0);
   }
   return schema.kind === "presence" || children(schema).length === 0 ? 1 : inside();
-}, 0);
+}
+
+/** A variant that an earlier field names is the one way for the measure to meet its own type, so this stops there. */
+const leastOutsideChoices: (schema: Schema) => number = memoized((schema) =>
+  schema.kind === "choice" ? 0 : leastSize(schema, leastOutsideChoices),
+);
+
+/** No value of a type is smaller than this. It never counts the items of a collection whose count is in the input. */
+export const leastSizeOf: (schema: Schema) => number = memoized((schema) =>
+  schema.kind === "choice" ? Math.min(...children(schema).map(leastOutsideChoices)) : leastSize(schema, leastSizeOf),
+);
 
 /** A `sized` of fixed length is charged whole, so collections inside it would pay for this many bytes again. */
 export function refundOf({ length, inner }: SizedSchema): number {

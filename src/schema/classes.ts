@@ -55,7 +55,7 @@ function creator(target: Class, construct: () => unknown): ObjectSchema["create"
   const run = guarded("the constructor", () => {
     const instance = construct();
     if (Object.prototype.isPrototypeOf.call(target.prototype, instance as object)) return instance as object;
-    throw new TypeError(`expected an instance of ${target.name}, found ${show(instance)}`);
+    throw new TypeError(`expected an instance of ${nameOf(target)}, found ${show(instance)}`);
   });
   return (offset) => run(undefined, offset);
 }

@@ -1,3 +1,4 @@
+import { seal } from "../../decorators/metadata.js";
 import { DecodeError, EncodeError, show } from "../errors.js";
 import { lineage, nameOf } from "./classes.js";
 import { sameValue } from "./equality.js";
@@ -22,6 +23,7 @@ function checkSubclass(schema: ObjectSchema, prototype: object): void {
       const found = `its subclass ${nameOf(prototype.constructor)}, whose field ${field.name} would be lost`;
       throw new EncodeError("subclass", `expected ${schema.name}, found ${found}; list the subclass in a union`);
     }
+    seal(prototype.constructor);
   }
   admitted.set(schema, known.add(prototype));
 }

@@ -50,6 +50,7 @@ function parseKey(text: string, type: LogicalSchema): Key | undefined {
     return type.admits !== "members" || type.numberByValue.has(key) ? key : undefined;
   }
   if (type.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
+  if (type.kind === "dotnet" && type.name === "guid") return text.toLowerCase();
   const isText =
     type.kind === "string" || type.kind === "interned" || (type.kind === "dotnet" && type.name !== "ticks");
   return isText ? text : undefined;

@@ -1,7 +1,8 @@
 import { declarationsOf, type StructOptions } from "../../decorators/classes.js";
 import { declarationOf, type TypeDeclaration } from "../../decorators/declaration.js";
+import { seal } from "../../decorators/metadata.js";
 import { SchemaError, show } from "../errors.js";
-import { type ClassOutline, lineage, outlineClass, STRUCT_RULES } from "./classes.js";
+import { type ClassOutline, lineage, nameOf, outlineClass, STRUCT_RULES } from "./classes.js";
 import { buildField } from "./fields.js";
 import { children } from "./graph.js";
 import type { Class, Field, ObjectSchema, Schema } from "./model.js";
@@ -18,6 +19,8 @@ class Resolution {
   readonly pending = new Map<object, ObjectSchema>();
   /** The functions being followed since the last object, to catch a type that is its own item. */
   private following = new Set<unknown>();
+  /** Each function is called once, so that one which builds a struct may mention itself inside it. */
+  private readonly followed = new Map<unknown, unknown>();
 
   type(type: unknown, site: Site): Schema {
     const refuse = (reason: string, place = {}) =>
@@ -35,17 +38,17 @@ class Resolution {
     if (objects.has(type) || lineage(type).length > 0) return this.object(type, type, site, () => outlineClass(type));
     if (/^class\b|\[native code\]/.test(Function.prototype.toString.call(type)) && type.prototype) {
       const cure = "decorate its fields, use define(), or name a wire type such as string or date";
-      throw refuse(`${type.name || "the class"} has no serializable fields; ${cure}`);
+      throw refuse(`${nameOf(type) || "the class"} has no serializable fields; ${cure}`);
     }
     if (this.following.has(type)) throw refuse("the type contains itself; let it recur through a class or struct");
-    let later: unknown;
     try {
-      later = type();
+      if (!this.followed.has(type)) this.followed.set(type, type());
     } catch (cause) {
+      if (cause instanceof RangeError) throw cause;
       throw refuse("the function that names the type threw; use the type only once its module has loaded", { cause });
     }
     this.following.add(type);
-    const schema = this.type(later, site);
+    const schema = this.type(this.followed.get(type), site);
     this.following.delete(type);
     return schema;
   }
@@ -57,7 +60,7 @@ class Resolution {
     }
     return this.object(declaration, undefined, site, () => {
       const { fields, options } = declaration;
-      if (typeof fields !== "object" || fields === null) {
+      if (typeof fields !== "object" || fields === null || Array.isArray(fields)) {
         throw new SchemaError("declaration", `expected an object of fields, found ${show(fields)}`, site);
       }
       return {
@@ -124,11 +127,18 @@ function checkFinite(object: ObjectSchema): void {
 /** Turns a wire type or a class into its checked description. */
 export function schemaOf(type: unknown): Schema {
   const resolution = new Resolution();
-  const schema = resolution.type(type, { path: "value", earlier: [], names: [] });
+  let schema: Schema;
+  try {
+    schema = resolution.type(type, { path: "value", earlier: [], names: [] });
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    const reason = "the type unfolds without end; build it once, and refer to that by () => Type";
+    throw new SchemaError("declaration", reason, { path: "value", cause });
+  }
   for (const object of resolution.pending.values()) checkFinite(object);
   for (const [key, object] of resolution.pending) {
     objects.set(key, object);
-    for (const record of lineage(key)) record.sealed = true;
+    seal(key);
   }
   return schema;
 }
