@@ -6,8 +6,8 @@ import type { ObjectSchema } from "../schema/model.js";
 // in. So a very large array is decoded in batches, and each row is stored for a moment in its batch's anchor: a literal
 // that always survives. That takes the 108 ms down to 30. On other engines it is one more store for each row.
 
-/** Rows in a batch. The function for a batch is called often enough to be optimised whole, anchor included. */
-export const BATCH = 1000;
+/** Rows in a batch. One function must loop over the batches too, or V8 may optimise the inner loop without its anchor. */
+export const BATCH = 256;
 
 /** A result that is smaller than this often dies before it is copied, and is cheaper left young. */
 const WORTHWHILE_BYTES = 4 << 20;
@@ -15,21 +15,23 @@ const WORTHWHILE_BYTES = 4 << 20;
 /** V8 judges a literal once it has made 100 between two collections, and only while it is not yet optimised. */
 const TRAINING = 128;
 
-/** Keeps anchors alive for long enough to count as survivors. An anchor holds no row after its batch. */
+/** Keeps anchors alive for long enough to count as survivors. */
 const recent: object[] = [];
-let made = 0;
+let kept = 0;
 
-/** Returns the anchor for one batch. */
-export function anchor(): { row: object | null } {
-  const holder = { row: null };
-  recent[made] = holder;
-  made = (made + 1) % 4096;
-  return holder;
+/** Makes the anchor for one batch. It is this small so that V8 always inlines it. */
+export const anchor = (): { row: object | null } => ({ row: null });
+
+/** Call this after an anchor's batch. */
+export function retire(holder: { row: object | null }): void {
+  holder.row = null;
+  recent[kept] = holder;
+  kept = (kept + 1) % 8192;
 }
 
 /** Call this before the batches of each large array. */
 export function trainAnchors(): void {
-  for (let count = 0; count < TRAINING; count++) anchor();
+  for (let count = 0; count < TRAINING; count++) retire(anchor());
 }
 
 /** The least count of these rows that is worth decoding in batches. An object takes three words and one a field. */

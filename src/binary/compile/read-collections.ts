@@ -1,6 +1,6 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, join, js, NOTHING } from "../../codegen/code.js";
-import { anchor, BATCH, batchThreshold, trainAnchors } from "../../codegen/tenure.js";
+import { anchor, BATCH, batchThreshold, retire, trainAnchors } from "../../codegen/tenure.js";
 import { children } from "../../schema/graph.js";
 import { setEntry } from "../../schema/instances.js";
 import type { ListSchema, MapSchema, TupleSchema } from "../../schema/model.js";
@@ -37,27 +37,29 @@ function readBatches(
   if (row.kind !== "object" || row.create || leastSizeOf(row) === 0) return NOTHING;
   const least = batchThreshold(row);
   if (schema.length.kind === "fixed" && schema.length.count < least) return NOTHING;
-  const batch = program.once(row, scope.endian, "readBatch", (name) => {
-    const [item, holder] = [program.name("row"), program.name("holder")];
-    const loop = js`for (; next < limit; next++) {
-      ${readObject(generator, row, item, { ...unit.top(scope.endian), covered: scope.covered })}
-      ${holder}.row = rows[next] = ${item};
-    }`;
-    const body = js`const ${holder} = ${program.use({ anchor })}();
-      try {
-        ${atPath(program, js`${program.use({ itemSegment })}(next)`, loop)}
-      } finally {
-        ${holder}.row = null;
+  const readRows = program.once(row, scope.endian, "readRows", (name) => {
+    const item = program.name("row");
+    const batches = js`while (next < value.length) {
+      const holder = ${program.use({ anchor })}();
+      for (const limit = Math.min(next + ${BATCH}, value.length); next < limit; next++) {
+        ${readObject(generator, row, item, { ...unit.top(scope.endian), covered: scope.covered })}
+        holder.row = value[next] = ${item};
       }
-      const value = limit;`;
-    const parameters = js`reader, ledger, depth, rows, next, limit`;
-    program.declareFunction(name, `read rows of ${rootName(row)}`, parameters, readingRoutine(body));
+      ${program.use({ retire })}(holder);
+    }`;
+    const body = js`${program.use({ trainAnchors })}();
+      let next = 0;
+      ${atPath(program, js`${program.use({ itemSegment })}(next)`, batches)}`;
+    program.declareFunction(
+      name,
+      `read rows of ${rootName(row)}`,
+      js`reader, ledger, depth, value`,
+      readingRoutine(body),
+    );
   });
   return js`if (${count} >= ${least}) {
-    ${program.use({ trainAnchors })}();
     reader.offset = at;
-    while (${index} < ${count}) ${index} = ${batch}(reader, ledger, depth + ${scope.depth}, ${items}, ${index}, Math.min(${index} + ${BATCH}, ${count}));
-    at = reader.offset;
+    ${index} = ${readRows}(reader, ledger, depth + ${scope.depth}, ${items}).length; at = reader.offset;
   }`;
 }
 
