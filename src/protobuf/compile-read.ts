@@ -1,0 +1,331 @@
+import { atPath } from "../codegen/checks.js";
+import { type Code, js, NOTHING } from "../codegen/code.js";
+import { instantiate } from "../codegen/objects.js";
+import type { Program } from "../codegen/program.js";
+import { depthOf } from "../schema/graph.js";
+import { setEntry } from "../schema/instances.js";
+import { fieldSegment, itemSegment, rootName } from "../schema/paths.js";
+import { tooDeep } from "../schema/values.js";
+import { takeExtent, takeScalar } from "./compile-scalars.js";
+import { entrySegment, missingCase, primitiveZero, typedArrayOf, zeroOf } from "./members.js";
+import {
+  type Body,
+  type Conversion,
+  DELIMITED,
+  type Element,
+  type Entries,
+  isNested,
+  type List,
+  type Member,
+  type Message,
+  type NestedElement,
+  type Oneof,
+  type ProtobufSettings,
+  type Slot,
+  tagFor,
+  wireTypeOf,
+} from "./model.js";
+import { readTimestamp } from "./timestamp.js";
+import { keepUnknown, noteUnknown } from "./unknown.js";
+import { addRange, readTag } from "./wire.js";
+
+/** The locals that hold what the input has had for one member. Each is declared only where it is needed. */
+interface Locals {
+  value: Code;
+  /** Where it last occurred, for a conversion's errors. */
+  offset: Code;
+  /** The number of a oneof's case, or the count of a map's entries. */
+  number: Code;
+  /**
+   * A nested message's first range, and any others. It is read last, from all of them at once, so that merging reads
+   * no byte twice. `start` is -1 until it occurs.
+   */
+  start: Code;
+  stop: Code;
+  more: Code;
+  /** What `path` is while the member is being read. */
+  segment: string | number;
+}
+
+function isConverted({ outer, inner, shape }: Member): boolean {
+  return Boolean(outer ?? inner) || (shape.kind === "oneof" && shape.cases.some(({ conversion }) => conversion));
+}
+
+function defers({ shape }: Member): boolean {
+  if (shape.kind === "oneof") return shape.cases.some(({ element }) => isNested(element));
+  return shape.kind === "single" && isNested(shape.element);
+}
+
+/** Generates a function for each message and each kind of map entry. In both, `depth` objects enclose the fields. */
+class Generator {
+  constructor(
+    private readonly program: Program,
+    private readonly settings: ProtobufSettings,
+    private readonly checksDepth: boolean,
+  ) {}
+
+  message(message: Message): Code {
+    const { program } = this;
+    const { schema } = message;
+    const { maxDepth } = this.settings;
+    return program.once(message, "", "read", (name) => {
+      const locals = schema.fields.map((field) => this.locals(fieldSegment(field.name)));
+      const values = locals.map(({ value }) => value);
+      const keep = js`${program.use({ keepUnknown })}(instance, reader, skipped);`;
+      const tooMany = () => js`if (depth > ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth}, at);`;
+      const body = js`${this.checksDepth ? tooMany() : NOTHING}
+        ${this.body(message, locals, "", js`path`)}
+        const instance = ${instantiate(program, schema, values, js`origin`)};
+        ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}
+        return instance;`;
+      program.declareFunction(name, `read ${rootName(schema)}`, js`reader, at, end, more, depth`, body);
+    });
+  }
+
+  private entry({ type, entry }: Entries): Code {
+    const { program } = this;
+    return program.once(entry, "", "readEntry", (name) => {
+      const locals = [this.locals(0), this.locals(1)];
+      const [key, value] = locals.map((member) => member.value);
+      const segment = js`${program.use({ entrySegment })}(path, ${locals[0].offset} < 0 ? undefined : ${key}, position)`;
+      const body = js`${this.body(entry, locals, -1, segment)}
+        ${type.kind === "map" ? js`entries.set(` : js`${program.use({ setEntry })}(entries, `}${key}, ${value});`;
+      program.declareFunction(name, "read entry", js`reader, at, end, depth, entries, position`, body);
+    });
+  }
+
+  private locals(segment: string | number): Locals {
+    const { program } = this;
+    const value = program.name("field");
+    const suffixed = (word: string) => program.name(`${value.text}${word}`);
+    const [offset, number, start, stop, more] = ["Offset", "Number", "Start", "Stop", "More"].map(suffixed);
+    return { value, offset, number, start, stop, more, segment };
+  }
+
+  /**
+   * Goes through the fields, and leaves each member's value in its local. Writers put fields in order of number, so one
+   * pass of the loop usually takes them all, with one comparison each. Any other order takes more passes.
+   */
+  private body(body: Body, locals: readonly Locals[], outside: string | number, segment: Code): Code {
+    const { program } = this;
+    const isEntry = typeof outside === "number";
+    const tracked = body.members.map((member, index) => isConverted(member) || (isEntry && index === 0));
+    const fields = body.slots.map((slot, position) => {
+      const own = locals[slot.index];
+      const isLong = slot.number > 15;
+      const enter = js`at = next; path = ${own.segment};${tracked[slot.index] ? js` ${own.offset} = at;` : NOTHING}`;
+      const forms = this.forms(slot, body.members[slot.index], own).map(
+        ([wireType, read]) =>
+          js`${slot.shape.kind === "list" || slot.shape.kind === "map" ? js`while` : js`if`} (tag === ${tagFor(slot.number, wireType)}) {
+            ${enter}
+            ${read}
+            ${this.peek(isLong)}
+          }`,
+      );
+      return js`${isLong && body.slots[position - 1]?.number <= 15 ? this.peek(true) : NOTHING}
+        ${forms}`;
+    });
+    const passes = js`while (at < end) {
+      const before = at;
+      ${this.peek(true)}
+      ${fields}
+      if (at === before) {
+        path = ${outside};
+        skipped = ${program.use({ noteUnknown })}(skipped, reader, at, end, depth, ${this.settings.maxDepth});
+        at = reader.offset;
+      }
+    }`;
+    const ranges = js`for (let range = 0; ; at = more[range++], end = more[range++]) {
+      ${passes}
+      if (more === undefined || range === more.length) break;
+    }`;
+    const finishes = body.members.map((member, index) => {
+      const finish = this.finish(member, locals[index], locals);
+      return finish.text.trim() === "" ? NOTHING : js`path = ${locals[index].segment};\n${finish}`;
+    });
+    return js`const { buffer, view } = reader, origin = at;
+      let path = ${outside}, tag = 0, next = 0, skipped;
+      ${body.members.map((member, index) => this.declare(member, locals[index], tracked[index]))}
+      ${atPath(program, segment, [isEntry ? passes : ranges, ...finishes])}`;
+  }
+
+  /** Sets `tag` to the one at `at`, and `next` to its end. Unless `long`, a longer tag than one byte matches nothing. */
+  private peek(long: boolean): Code {
+    const short = js`tag = at < end ? buffer[at] : 0; next = at + 1;`;
+    if (!long) return short;
+    return js`${short}
+      if (tag > 127) {
+        if (next < end && buffer[next] < 128) tag = (tag & 127) | (buffer[next++] << 7);
+        else { tag = ${this.program.use({ readTag })}(reader, at, end); next = reader.offset; }
+      }`;
+  }
+
+  /** What a member's local starts as. Where that is not its final value when absent, it is undefined. */
+  private initial({ presence, shape }: Member) {
+    if (presence) return presence.absent;
+    return shape.kind === "single" && !isNested(shape.element) ? primitiveZero(shape.element) : undefined;
+  }
+
+  private declare(member: Member, { value, offset, number, start, stop, more }: Locals, tracked: boolean): Code {
+    const counts = member.shape.kind === "oneof" || member.shape.kind === "map";
+    const others = js`${tracked ? js`, ${offset} = -1` : NOTHING}${counts ? js`, ${number} = 0` : NOTHING}`;
+    const ranges = defers(member) ? js`, ${start} = -1, ${stop} = 0, ${more}` : NOTHING;
+    return js`let ${value} = ${this.initial(member)}${others}${ranges};`;
+  }
+
+  /** Lists the wire types that a slot is read from, each with its code. The one that we write comes first. */
+  private forms(slot: Slot, member: Member, own: Locals): [wireType: number, read: Code][] {
+    const { program } = this;
+    const { shape, number } = slot;
+    if (shape.kind === "list") return this.list(shape, own.value);
+    if (shape.kind === "map") {
+      const stop = program.name("stop");
+      const read = js`${takeExtent(program, stop)}
+        ${own.value} ??= ${shape.type.kind === "map" ? js`new Map()` : js`{}`};
+        ${this.entry(shape)}(reader, at, ${stop}, depth, ${own.value}, ${own.number}++); at = ${stop};`;
+      return [[DELIMITED, read]];
+    }
+    const element = slot.element as Element;
+    const read = this.single(element, own);
+    if (shape.kind === "single") return [[wireTypeOf(element), read]];
+    // A oneof's earlier case is dropped, but must be sound.
+    const drop = () => js`if (${own.start} >= 0 && ${own.number} !== ${number}) {
+      ${this.variant(shape, own)};
+      ${own.start} = -1; ${own.more} = undefined;
+    }`;
+    return [[wireTypeOf(element), js`${defers(member) ? drop() : NOTHING}\n${own.number} = ${number};\n${read}`]];
+  }
+
+  private single(element: Element, own: Locals): Code {
+    const { program } = this;
+    if (!isNested(element)) {
+      const value = program.name("scalar");
+      return js`${takeScalar(program, element, value, this.settings.zeroCopy)}
+        ${own.value} = ${value};`;
+    }
+    const stop = program.name("stop");
+    return js`${takeExtent(program, stop)}
+      if (${own.start} < 0) { ${own.start} = at; ${own.stop} = ${stop}; }
+      else ${own.more} = ${program.use({ addRange })}(${own.more}, at, ${stop});
+      at = ${stop};`;
+  }
+
+  private list(list: List, items: Code): [wireType: number, read: Code][] {
+    const { program } = this;
+    const segment = js`${program.use({ itemSegment })}(${items}.length)`;
+    const wireType = wireTypeOf(list.element);
+    const unpacked = js`${items} ??= [];
+      ${atPath(program, segment, this.item(list, items))}`;
+    if (wireType === DELIMITED) return [[wireType, unpacked]];
+    const [stop, outer] = [program.name("stop"), program.name("outerEnd")];
+    const loop = js`while (at < end) {
+      ${this.item(list, items)}
+    }`;
+    const packed = js`${takeExtent(program, stop)}
+      const ${outer} = end; end = ${stop};
+      ${items} ??= [];
+      ${atPath(program, segment, loop)}
+      end = ${outer};`;
+    const forms: [number, Code][] = [
+      [DELIMITED, packed],
+      [wireType, unpacked],
+    ];
+    return list.packed ? forms : forms.reverse();
+  }
+
+  private item({ element, conversion }: List, items: Code): Code {
+    const { program } = this;
+    const [item, start, stop] = [program.name("item"), program.name("start"), program.name("stop")];
+    const read = isNested(element)
+      ? js`${takeExtent(program, stop)}
+        const ${item} = ${this.nested(element, js`at, ${stop}, undefined`)}; at = ${stop};`
+      : takeScalar(program, element, item, this.settings.zeroCopy);
+    return js`${conversion ? js`const ${start} = at;` : NOTHING}
+      ${read}
+      ${items}.push(${this.converted(conversion, item, start)});`;
+  }
+
+  /** Evaluates to a nested element. `ranges` is a start, an end and any further ranges. */
+  private nested(element: NestedElement, ranges: Code): Code {
+    if (element.kind === "message") return js`${this.message(element.message)}(reader, ${ranges}, depth + 1)`;
+    return js`${this.program.use({ readTimestamp })}(reader, ${ranges}, depth, ${this.settings.maxDepth})`;
+  }
+
+  /** Evaluates to the nested case that a oneof holds. */
+  private variant(oneof: Oneof, { number, start, stop, more }: Locals): Code {
+    const read = this.program.once(oneof, "", "readCase", (name) => {
+      const cases = oneof.cases.map(({ number, element }) =>
+        isNested(element) ? js`case ${number}: return ${this.nested(element, js`at, end, more`)};` : NOTHING,
+      );
+      const body = js`switch (chosen) {
+        ${cases}
+      }`;
+      this.program.declareFunction(name, "read oneof", js`reader, chosen, at, end, more, depth`, body);
+    });
+    return js`${read}(reader, ${number}, ${start}, ${stop}, ${more}, depth)`;
+  }
+
+  private converted(conversion: Conversion | undefined, wire: Code, offset: Code): Code {
+    return conversion ? js`${this.program.bind(conversion.from, "fromWire")}(${wire}, ${offset})` : wire;
+  }
+
+  private finish(member: Member, own: Locals, locals: readonly Locals[]): Code {
+    const { outer, inner } = member;
+    const { value, offset } = own;
+    return js`${this.core(member, own, locals)}
+      ${inner ? js`if (${offset} >= 0) ${value} = ${this.converted(inner, value, offset)};` : NOTHING}
+      ${outer ? js`${value} = ${this.converted(outer, value, js`${offset} < 0 ? origin : ${offset}`)};` : NOTHING}`;
+  }
+
+  /** Completes a member's value, but for its conversions. One that may be absent, and is, stays as it started. */
+  private core(member: Member, own: Locals, locals: readonly Locals[]): Code {
+    const { program } = this;
+    const { presence, shape } = member;
+    const { value, start, stop, more, number } = own;
+    switch (shape.kind) {
+      case "single": {
+        const { element } = shape;
+        if (isNested(element)) {
+          const read = js`${value} = ${this.nested(element, js`${start}, ${stop}, ${more}`)};`;
+          return presence
+            ? js`if (${start} >= 0) ${read}`
+            : js`if (${start} < 0) ${start} = ${stop} = origin;\n${read}`;
+        }
+        if (presence || primitiveZero(element) !== undefined) return NOTHING;
+        return js`${value} ??= ${program.use({ zeroOf })}(${program.bind(element, "element")}, origin);`;
+      }
+      case "list":
+        if (shape.type.kind !== "typedArray") return js`${value} ??= [];`;
+        return js`${value} = ${program.use({ typedArrayOf })}(${program.bind(shape.type.arrayClass, "ArrayClass")}, ${value} ?? []);`;
+      case "map":
+        return js`${value} ??= ${shape.type.kind === "map" ? js`new Map()` : js`{}`};`;
+      case "oneof": {
+        const refusal = () =>
+          js`if (${number} === 0) throw ${program.use({ missingCase })}(${program.bind(shape, "oneof")}, origin);`;
+        const conversions = shape.cases.map((entry) =>
+          entry.conversion
+            ? js`if (${number} === ${entry.number}) ${value} = ${this.converted(entry.conversion, value, own.offset)};`
+            : NOTHING,
+        );
+        return js`${presence ? NOTHING : refusal()}
+          ${defers(member) ? js`if (${start} >= 0) ${value} = ${this.variant(shape, own)};` : NOTHING}
+          ${conversions}`;
+      }
+      case "selector": {
+        const chosen = locals[shape.oneof].number;
+        return js`${value} = ${shape.big ? js`BigInt(${chosen})` : chosen};`;
+      }
+    }
+  }
+}
+
+/** Declares the routine that reads a message up to the reader's end, and returns its name. */
+export function compileRead(program: Program, message: Message, settings: ProtobufSettings): Code {
+  const name = program.name("readRoot");
+  const read = new Generator(program, settings, depthOf(message.schema) > settings.maxDepth).message(message);
+  const body = js`const value = ${read}(reader, reader.offset, reader.end, undefined, 1);
+    reader.offset = reader.end;
+    return value;`;
+  program.declareFunction(name, `deserialize ${rootName(message.schema)}`, js`reader`, body);
+  return name;
+}

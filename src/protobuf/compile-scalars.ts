@@ -1,0 +1,76 @@
+import { readBytes } from "../bytes/blocks.js";
+import { readUtf8 } from "../bytes/text-read.js";
+import { enumFromWire } from "../codegen/checks.js";
+import { type Code, js, NOTHING } from "../codegen/code.js";
+import type { Program } from "../codegen/program.js";
+import { takeNumber } from "../codegen/scalars.js";
+import { INTEGERS } from "../schema/integers.js";
+import type { IntegerElement, ScalarElement } from "./model.js";
+import { outOfRange, readBigVarint, readBool, readExtent, readVarint } from "./wire.js";
+
+// Reading code has `reader`, `buffer`, `view`, `at` and `end` in scope. It spells out the usual forms, of one byte or
+// two, and leaves all others, and every error, to the functions that the interpreter calls.
+
+/** Reads a byte count, and declares `stop` as the end of the bytes that it counts. */
+export function takeExtent(program: Program, stop: Code): Code {
+  return js`let ${stop} = at < end ? buffer[at] : 128;
+    if (${stop} < 128 && ${stop} < end - at) ${stop} += ++at;
+    else { ${stop} = ${program.use({ readExtent })}(reader, at, end); at = reader.offset; }`;
+}
+
+function takeFixed(program: Program, element: IntegerElement, target: Code): Code {
+  const { bits, big, signed, min, max } = element.type;
+  const read = takeNumber(program, INTEGERS[`${signed ? "i" : "u"}${big ? 64 : 32}`], target, "little");
+  if (bits >= 32) return read;
+  const error = js`${program.use({ outOfRange })}(${program.bind(element, "element")}, ${target}, at - 4)`;
+  return js`${read}
+    if (${target} < ${min} || ${target} > ${max}) throw ${error};`;
+}
+
+function takeInteger(program: Program, element: IntegerElement, target: Code): Code {
+  const { type, encoding } = element;
+  if (encoding === "fixed") return takeFixed(program, element, target);
+  const read = program.use(type.big ? { readBigVarint } : { readVarint });
+  const call = js`${target} = ${read}(reader, at, end, ${program.bind(element, "element")}); at = reader.offset;`;
+  if (type.big) return js`let ${call}`;
+  // Every varint below this is in range.
+  const limit = 2 ** (type.signed && encoding === "varint" ? type.bits - 1 : type.bits);
+  const unzigzag = encoding === "zigzag" ? js` ${target} = (${target} >> 1) ^ -(${target} & 1);` : NOTHING;
+  const twoBytes = js`else if (at + 1 < end && buffer[at + 1] < ${Math.min(limit / 128, 128)}) {
+      ${target} = (${target} & 127) | (buffer[at + 1] << 7); at += 2;${unzigzag}
+    }`;
+  return js`let ${target} = at < end ? buffer[at] : 128;
+    if (${target} < ${Math.min(limit, 128)}) { at += 1;${unzigzag} }
+    ${limit > 128 ? twoBytes : NOTHING}
+    else { ${call} }`;
+}
+
+/** Declares `target` as the next scalar, and moves past it. */
+export function takeScalar(program: Program, element: ScalarElement, target: Code, zeroCopy: boolean): Code {
+  switch (element.kind) {
+    case "integer":
+      return takeInteger(program, element, target);
+    case "enum": {
+      const [start, number] = [program.name("start"), program.name("number")];
+      return js`const ${start} = at;
+        ${takeInteger(program, element.carrier, number)}
+        ${enumFromWire(program, element.type, number, target, start)}`;
+    }
+    case "float":
+      return takeNumber(program, element.type, target, "little");
+    case "bool":
+      return js`let ${target};
+        if (at < end && buffer[at] < 128) ${target} = buffer[at++] !== 0;
+        else { ${target} = ${program.use({ readBool })}(reader, at, end); at = reader.offset; }`;
+    case "string":
+    case "bytes": {
+      const stop = program.name("stop");
+      const read =
+        element.kind === "string"
+          ? js`${program.use({ readUtf8 })}(reader, at, ${stop})`
+          : js`${program.use({ readBytes })}(reader, at, ${stop}, ${zeroCopy})`;
+      return js`${takeExtent(program, stop)}
+        const ${target} = ${read}; at = ${stop};`;
+    }
+  }
+}

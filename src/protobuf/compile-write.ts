@@ -1,0 +1,277 @@
+import { writeBytes } from "../bytes/blocks.js";
+import { writeString } from "../bytes/text-write.js";
+import { insertVaru32, putVaru32, putVaru64, varu32Size, zigzag64 } from "../bytes/varint.js";
+import { absenceTest, atPath, checkValue, enumToWire } from "../codegen/checks.js";
+import { type Code, js, NOTHING } from "../codegen/code.js";
+import { checkInstance, loadField, pickVariant } from "../codegen/objects.js";
+import type { Program } from "../codegen/program.js";
+import { reserve, store } from "../codegen/scalars.js";
+import { depthOf } from "../schema/graph.js";
+import { INTEGERS } from "../schema/integers.js";
+import { fieldSegment, itemSegment, rootName } from "../schema/paths.js";
+import { tooDeep } from "../schema/values.js";
+import { entrySegment, selectedCase } from "./members.js";
+import {
+  type Conversion,
+  DELIMITED,
+  type Element,
+  type Entries,
+  type IntegerElement,
+  type List,
+  type Member,
+  type Message,
+  type Oneof,
+  type Slot,
+  tagFor,
+  wireTypeOf,
+} from "./model.js";
+import { putTimestamp, TIMESTAMP_ROOM } from "./timestamp.js";
+import { UNKNOWN, writeUnknown } from "./unknown.js";
+import { putInt32 } from "./wire.js";
+
+/** The most that a tag takes. */
+const TAG_ROOM = 5;
+
+/** The room that an element needs before it is begun. One that is not `isBounded` makes the rest itself. */
+function roomOf(element: Element | undefined): number {
+  return element?.kind === "timestamp" ? TIMESTAMP_ROOM : 10;
+}
+
+function isBounded({ kind }: Element): boolean {
+  return kind !== "string" && kind !== "bytes" && kind !== "message";
+}
+
+/** After such a slot the writer may have grown, and has no room to count on. */
+function endsRun({ shape, element }: Slot): boolean {
+  return shape.kind === "list" || !element || !isBounded(element);
+}
+
+function putTag(number: number, wireType: number): Code {
+  const bytes = new DataView(new ArrayBuffer(TAG_ROOM));
+  const size = putVaru32(bytes, 0, tagFor(number, wireType));
+  if (size === 2) return js`view.setUint16(at, ${bytes.getUint16(0, true)}, true); at += 2;`;
+  return js`${Array.from({ length: size }, (_, index) => js`view.setUint8(at++, ${bytes.getUint8(index)});`)}`;
+}
+
+/** The code for one element, in the parts that a tag goes between. */
+interface Parts {
+  check: Code;
+  /** Tests for any value but the zero one. Absent when the element is always written. */
+  isSet?: Code;
+  put: Code;
+}
+
+/** Generates a function for each message. Every `value` is an identifier. */
+class Generator {
+  constructor(
+    private readonly program: Program,
+    /** Absent when the type cannot nest so deeply. */
+    private readonly maxDepth: number | undefined,
+  ) {}
+
+  message(message: Message): Code {
+    const { program, maxDepth } = this;
+    const { schema, slots } = message;
+    return program.once(message, "", "write", (name) => {
+      const prepared = new Map<number, [value: Code, number: Code]>();
+      const fields = slots.map((slot, position) => {
+        // Neighbours share one capacity check, up to the first that makes its own room.
+        const startsRun = position === 0 || endsRun(slots[position - 1]);
+        const run = startsRun ? slots.slice(position) : [];
+        const covered = run.slice(0, run.findIndex(endsRun) + 1 || undefined);
+        const room = covered.reduce((sum, next) => sum + varu32Size(next.number * 8) + roomOf(next.element), 0);
+        return js`${startsRun ? reserve(room) : NOTHING}
+          path = ${fieldSegment(schema.fields[slot.index].name)};
+          ${this.slot(message, slot, prepared)}`;
+      });
+      const tooMany = () => js`if (depth >= ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth});`;
+      const body = js`${checkInstance(program, schema, js`value`)}
+        ${maxDepth === undefined ? NOTHING : tooMany()}
+        let view, path = "";
+        ${atPath(program, js`path`, fields)}
+        const kept = value[${program.use({ UNKNOWN })}];
+        return kept === undefined ? at : ${program.use({ writeUnknown })}(writer, at, kept, ${program.bind(message, "message")});`;
+      program.declareFunction(name, `write ${rootName(schema)}`, js`writer, value, at, depth`, body);
+    });
+  }
+
+  private slot(message: Message, slot: Slot, prepared: Map<number, [Code, Code]>): Code {
+    const { program } = this;
+    const { shape, number, index } = slot;
+    const member = message.members[index];
+    const isFirst = !prepared.has(index);
+    const [value, chosen] = prepared.get(index) ?? [program.name("field"), program.name("chosen")];
+    prepared.set(index, [value, chosen]);
+    const load = js`let ${value} = ${loadField(program, js`value`, message.schema.fields[index])};
+      ${this.convert(member.outer, value)}`;
+    if (shape.kind === "list") return js`${load}\n${this.list(shape, value)}`;
+    if (shape.kind === "map") return js`${load}\n${this.map(shape, value)}`;
+    if (shape.kind === "oneof") {
+      const { element, conversion } = shape.cases[shape.cases.findIndex((entry) => entry.number === number)];
+      return js`${isFirst ? [load, this.choose(member, shape, value, chosen)] : NOTHING}
+        if (${chosen} === ${number}) {
+          ${this.convert(conversion, value)}
+          ${this.field(number, element, value, false)}
+        }`;
+    }
+    if (!member.presence) return js`${load}\n${this.field(number, shape.element, value, true)}`;
+    return js`${load}
+      if (!(${absenceTest(member.presence, value)})) {
+        ${this.convert(member.inner, value)}
+        ${this.field(number, shape.element, value, false)}
+      }`;
+  }
+
+  private convert(conversion: Conversion | undefined, value: Code): Code {
+    return conversion ? js`${value} = ${this.program.bind(conversion.to, "toWire")}(${value});` : NOTHING;
+  }
+
+  /** Declares `chosen` as the number of the oneof's case, or 0. */
+  private choose({ presence, inner }: Member, oneof: Oneof, value: Code, chosen: Code): Code {
+    const { program } = this;
+    const absent = program.name("absent");
+    const { type, selector, cases } = oneof;
+    let number = NOTHING;
+    if (selector) {
+      const key = loadField(program, js`value`, selector.field);
+      number = js`${program.use({ selectedCase })}(${program.bind(oneof, "oneof")}, ${key}, ${absent})`;
+    } else if (type.kind === "union") {
+      const numbers = cases.map((entry) => entry.number);
+      number = js`${absent} ? 0 : ${program.bind(numbers, "numbers")}[${pickVariant(program, type, value)}]`;
+    }
+    return js`const ${absent} = ${presence ? absenceTest(presence, value) : false};
+      ${inner ? js`if (!${absent}) ${this.convert(inner, value)}` : NOTHING}
+      const ${chosen} = ${number};`;
+  }
+
+  private list({ type, number, element, conversion, packed }: List, items: Code): Code {
+    const { program } = this;
+    const [count, index, item] = [program.name("count"), program.name("index"), program.name("item")];
+    const parts = packed ? this.parts(element, item) : undefined;
+    const loop = js`for (; ${index} < ${count}; ${index}++) {
+      let ${item} = ${items}[${index}];
+      ${this.convert(conversion, item)}
+      ${reserve(TAG_ROOM + roomOf(element))}
+      ${parts ? [parts.check, parts.put] : this.field(number, element, item, false)}
+    }`;
+    const all = js`let ${index} = 0;
+      ${atPath(program, js`${program.use({ itemSegment })}(${index})`, loop)}`;
+    return js`${checkValue(program, type, items)}
+      const ${count} = ${items}.length;
+      if (${count} > 0) {
+        ${packed ? [putTag(number, DELIMITED), this.delimited(all)] : all}
+      }`;
+  }
+
+  private map({ type, number, entry }: Entries, entries: Code): Code {
+    const { program } = this;
+    const [index, key, item] = [program.name("index"), program.name("key"), program.name("item")];
+    const fields = entry.members.map(({ outer, shape }, member) => {
+      const value = member === 0 ? key : item;
+      const write = js`${this.convert(outer, value)}
+        ${reserve(TAG_ROOM + roomOf(shape.element))}
+        ${this.field(shape.number, shape.element, value, false)}`;
+      return atPath(program, js`${program.use({ entrySegment })}(${member}, ${key}, ${index})`, write);
+    });
+    const each =
+      type.kind === "map" ? js`let [${key}, ${item}] of ${entries}` : js`const ${key} of Object.keys(${entries})`;
+    return js`${checkValue(program, type, entries)}
+      let ${index} = 0;
+      for (${each}) {
+        ${type.kind === "record" ? js`let ${item} = ${entries}[${key}];` : NOTHING}
+        ${reserve(TAG_ROOM + 1)}
+        ${putTag(number, DELIMITED)}
+        ${this.delimited(js`${fields}`)}
+        ${index}++;
+      }`;
+  }
+
+  /** Puts a byte count in front of what `body` writes. One byte is left for it, and a longer count moves the rest. */
+  private delimited(body: Code): Code {
+    const start = this.program.name("start");
+    return js`const ${start} = ++at;
+      ${body}
+      if (at - ${start} < 128) writer.view.setUint8(${start} - 1, at - ${start});
+      else at = ${this.program.use({ insertVaru32 })}(writer, ${start} - 1, ${start}, at, at - ${start});`;
+  }
+
+  private field(number: number, element: Element, value: Code, omitsZero: boolean): Code {
+    const { check, isSet, put } = this.parts(element, value);
+    const write = [putTag(number, wireTypeOf(element)), put];
+    if (!omitsZero || !isSet) return js`${check}\n${write}`;
+    return js`${check}
+      if (${isSet}) {
+        ${write}
+      }`;
+  }
+
+  private parts(element: Element, value: Code): Parts {
+    const { program } = this;
+    if (element.kind === "message") {
+      const depth = this.maxDepth === undefined ? js`0` : js`depth + 1`;
+      const call = js`at = ${this.message(element.message)}(writer, ${value}, at, ${depth});`;
+      return { check: NOTHING, put: this.delimited(call) };
+    }
+    if (element.kind === "enum") {
+      const { type, carrier } = element;
+      const number = program.name("number");
+      const isNarrower = type.admits === "any" && element.named && carrier.type !== type.base;
+      return {
+        check: js`${enumToWire(program, type, value, number)}
+          ${isNarrower ? checkValue(program, carrier.type, number) : NOTHING}`,
+        isSet: js`${number} !== 0`,
+        put: this.integer(carrier, carrier.type.big ? js`BigInt(${number})` : number),
+      };
+    }
+    const check = checkValue(program, element.type, value);
+    switch (element.kind) {
+      case "integer":
+        return { check, isSet: js`${value} !== ${element.type.big ? 0n : 0}`, put: this.integer(element, value) };
+      case "float": {
+        // Negative zero is not the zero value.
+        const rounded = element.type.bits === 32 ? js`Math.fround(${value})` : value;
+        const put = js`${store(element.type, js`at`, value, "little")} at += ${element.type.bits / 8};`;
+        return { check, isSet: js`${rounded} !== 0 || 1 / ${value} < 0`, put };
+      }
+      case "bool":
+        return { check, isSet: value, put: js`view.setUint8(at++, ${value} ? 1 : 0);` };
+      case "string": {
+        const put = js`at = ${program.use({ writeString })}(writer, at, ${value});`;
+        return { check, isSet: js`${value}.length > 0`, put };
+      }
+      case "bytes": {
+        const start = js`${program.use({ putVaru32 })}(view, at, ${value}.length)`;
+        const put = js`at = ${program.use({ writeBytes })}(writer, ${start}, ${value});`;
+        return { check, isSet: js`${value}.length > 0`, put };
+      }
+      case "timestamp":
+        return { check, put: js`at = ${program.use({ putTimestamp })}(view, at, ${value});` };
+    }
+  }
+
+  private integer({ type, encoding }: IntegerElement, value: Code): Code {
+    const { program } = this;
+    if (encoding === "fixed") {
+      return js`${store(type.big ? INTEGERS.u64 : INTEGERS.i32, js`at`, value, "little")} at += ${type.big ? 8 : 4};`;
+    }
+    if (type.big) {
+      const wire = encoding === "zigzag" ? js`${program.use({ zigzag64 })}(${value})` : value;
+      return js`at = ${program.use({ putVaru64 })}(view, at, ${wire});`;
+    }
+    const wire = encoding === "zigzag" ? program.name("zigzag") : value;
+    const put = program.use(type.signed && encoding === "varint" ? { putInt32 } : { putVaru32 });
+    return js`${encoding === "zigzag" ? js`const ${wire} = ((${value} << 1) ^ (${value} >> 31)) >>> 0;` : NOTHING}
+      if (${wire} >>> 7 === 0) view.setUint8(at++, ${wire});
+      else if (${wire} >>> 14 === 0) { view.setUint16(at, (${wire} & 127) | 128 | (${wire} >> 7 << 8), true); at += 2; }
+      else at = ${put}(view, at, ${wire});`;
+  }
+}
+
+/** Declares the routine that writes a message, and returns its name. */
+export function compileWrite(program: Program, message: Message, maxDepth: number): Code {
+  const name = program.name("writeRoot");
+  const write = new Generator(program, depthOf(message.schema) > maxDepth ? maxDepth : undefined).message(message);
+  const body = js`return ${write}(writer, value, at, 0);`;
+  program.declareFunction(name, `serialize ${rootName(message.schema)}`, js`writer, value, at`, body);
+  return name;
+}
