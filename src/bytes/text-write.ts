@@ -4,7 +4,7 @@ import { insertVaru32, varu32Size } from "./varint.js";
 import type { ByteWriter } from "./writer.js";
 
 /** A loop takes 3 ns a character. Node's routine takes 90 ns a call, and `encodeInto` with its subarray 170 ns. */
-const LOOP_LIMIT = native ? 28 : 42;
+const LOOP_LIMIT = native ? 30 : 42;
 
 /** Past this many characters, measuring first is better than making room for three bytes each. */
 const MEASURE_LIMIT = 1 << 18;

@@ -87,17 +87,26 @@ export function cachedCodecs<Options extends EngineOptions, Result>(
   }
 
   let plain = new WeakMap<object, Result>();
+  // A loop usually asks for one type again and again, and a WeakMap lookup would add a sixth to a small message.
+  const last: { type: unknown; codec?: Result } = { type: format, codec: undefined };
   resets.push(() => {
     plain = new WeakMap();
+    last.type = format;
   });
 
-  return (type, options) => {
-    if (options !== undefined) return find(type, options);
+  function findPlain(type: unknown): Result {
     let codec = plain.get(type as object);
     if (codec === undefined) {
       codec = find(type, undefined);
       plain.set(type as object, codec);
     }
+    last.type = type;
+    last.codec = codec;
     return codec;
+  }
+
+  return (type, options) => {
+    if (options !== undefined) return find(type, options);
+    return type === last.type ? (last.codec as Result) : findPlain(type);
   };
 }

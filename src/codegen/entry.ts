@@ -16,7 +16,11 @@ export interface EntryPoints<Options> {
 }
 
 function classOf(instance: unknown): unknown {
-  const found = typeof instance === "object" && instance !== null && Object.getPrototypeOf(instance)?.constructor;
+  let found: unknown = typeof instance === "object" ? instance?.constructor : undefined;
+  // A field may be named "constructor". Asking the prototype every time would cost 30 ns.
+  if (typeof found !== "function" && typeof instance === "object" && instance !== null) {
+    found = Object.getPrototypeOf(instance)?.constructor;
+  }
   if (typeof found === "function" && found !== Object && found !== Array) return found;
   const reason = `expected an instance of a decorated class, found ${show(instance)}`;
   throw new SchemaError("declaration", `${reason}; name its type first, as in serialize(Type, value)`);
