@@ -1,4 +1,5 @@
 import { allocate } from "../bytes/native.js";
+import { unzigzag32 } from "../bytes/varint.js";
 
 /** The width of a sample, in bytes. */
 export type SampleWidth = 1 | 2 | 4;
@@ -11,103 +12,122 @@ export interface Sampling {
 }
 
 // Samples are read and written through a DataView, low byte first, so the host's byte order plays no part.
-// The 16-bit loops take four samples at a time, two to a 32-bit word, which halves their time. `even` holds the first
-// and third of the four, and `odd` the second and fourth.
 
 function viewOf(bytes: Uint8Array, start = 0): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset + start, bytes.length - start);
 }
 
-type Pass = (samples: DataView, planes: Uint8Array, count: number) => void;
+/** Converts the samples from `from` up to `to`, out of `count`. It takes the sample before them and returns their last. */
+type Pass = (samples: DataView, planes: DataView, count: number, from: number, to: number, last: number) => number;
 
-const SPLIT: Record<SampleWidth, Pass> = {
-  1(samples, planes, count) {
-    for (let index = 0, previous = 0; index < count; index++) {
+/** The passes in one direction. Fours of 16-bit samples, the usual case, take half the time with two in each word. */
+interface Direction extends Record<SampleWidth, Pass> {
+  fours: Pass;
+}
+
+const SPLIT: Direction = {
+  1(samples, planes, _, from, to, last) {
+    for (let index = from; index < to; index++) {
       const sample = samples.getUint8(index);
-      const delta = ((sample - previous) << 24) >> 24;
-      planes[index] = (delta << 1) ^ (delta >> 31);
-      previous = sample;
+      const delta = ((sample - last) << 24) >> 24;
+      planes.setUint8(index, (delta << 1) ^ (delta >> 31));
+      last = sample;
     }
+    return last;
   },
-  2(samples, planes, count) {
-    const words = viewOf(planes);
-    let index = 0;
-    let previous = 0;
-    for (; index + 4 <= count; index += 4) {
+  2(samples, planes, count, from, to, last) {
+    for (let index = from; index < to; index++) {
+      const sample = samples.getUint16(index * 2, true);
+      const delta = ((sample - last) << 16) >> 16;
+      const zigzag = (delta << 1) ^ (delta >> 31);
+      planes.setUint8(index, zigzag);
+      planes.setUint8(count + index, zigzag >> 8);
+      last = sample;
+    }
+    return last;
+  },
+  4(samples, planes, count, from, to, last) {
+    for (let index = from; index < to; index++) {
+      const sample = samples.getInt32(index * 4, true);
+      const delta = (sample - last) | 0;
+      const zigzag = (delta << 1) ^ (delta >> 31);
+      for (let plane = 0; plane < 4; plane++) planes.setUint8(plane * count + index, zigzag >> (8 * plane));
+      last = sample;
+    }
+    return last;
+  },
+  // `even` holds the first and third of the four, and `odd` the second and fourth.
+  fours(samples, planes, count, from, to, last) {
+    for (let index = from; index < to; index += 4) {
       const first = samples.getInt32(index * 2, true);
       const second = samples.getInt32(index * 2 + 4, true);
-      let even = ((first - previous) & 0xffff) | ((second - (first >>> 16)) << 16);
-      previous = second >>> 16;
-      let odd = (((first >>> 16) - first) & 0xffff) | ((previous - second) << 16);
-      even = ((even << 1) & 0xfffefffe) ^ Math.imul((even >>> 15) & 0x10001, 0xffff);
-      odd = ((odd << 1) & 0xfffefffe) ^ Math.imul((odd >>> 15) & 0x10001, 0xffff);
-      words.setInt32(index, (even & 0xff00ff) | ((odd & 0xff00ff) << 8), true);
-      words.setInt32(count + index, ((even >>> 8) & 0xff00ff) | (odd & 0xff00ff00), true);
+      let even = ((first - last) & 0xffff) | ((second - (first >>> 16)) << 16);
+      last = second >>> 16;
+      let odd = (((first >>> 16) - first) & 0xffff) | ((last - second) << 16);
+      even = ((even << 1) & ~0x10001) ^ Math.imul((even >>> 15) & 0x10001, 0xffff);
+      odd = ((odd << 1) & ~0x10001) ^ Math.imul((odd >>> 15) & 0x10001, 0xffff);
+      planes.setInt32(index, (even & 0xff00ff) | ((odd & 0xff00ff) << 8), true);
+      planes.setInt32(count + index, ((even >>> 8) & 0xff00ff) | (odd & ~0xff00ff), true);
     }
-    for (; index < count; index++) {
-      const sample = samples.getUint16(index * 2, true);
-      const delta = ((sample - previous) << 16) >> 16;
-      const zigzag = (delta << 1) ^ (delta >> 31);
-      planes[index] = zigzag;
-      planes[count + index] = zigzag >> 8;
-      previous = sample;
-    }
-  },
-  4(samples, planes, count) {
-    for (let index = 0, previous = 0; index < count; index++) {
-      const sample = samples.getInt32(index * 4, true);
-      const delta = (sample - previous) | 0;
-      const zigzag = (delta << 1) ^ (delta >> 31);
-      planes[index] = zigzag;
-      planes[count + index] = zigzag >> 8;
-      planes[2 * count + index] = zigzag >> 16;
-      planes[3 * count + index] = zigzag >> 24;
-      previous = sample;
-    }
+    return last;
   },
 };
 
-const MERGE: Record<SampleWidth, Pass> = {
-  1(samples, planes, count) {
-    for (let index = 0, sample = 0; index < count; index++) {
-      const zigzag = planes[index];
-      sample = (sample + ((zigzag >>> 1) ^ -(zigzag & 1))) | 0;
-      samples.setUint8(index, sample);
+const MERGE: Direction = {
+  1(samples, planes, _, from, to, last) {
+    for (let index = from; index < to; index++) {
+      last = (last + unzigzag32(planes.getUint8(index))) | 0;
+      samples.setUint8(index, last);
     }
+    return last;
   },
-  2(samples, planes, count) {
-    const words = viewOf(planes);
-    let index = 0;
-    let sample = 0;
-    for (; index + 4 <= count; index += 4) {
-      const low = words.getInt32(index, true);
-      const high = words.getInt32(count + index, true);
+  2(samples, planes, count, from, to, last) {
+    for (let index = from; index < to; index++) {
+      last = (last + unzigzag32(planes.getUint8(index) | (planes.getUint8(count + index) << 8))) | 0;
+      samples.setUint16(index * 2, last, true);
+    }
+    return last;
+  },
+  4(samples, planes, count, from, to, last) {
+    for (let index = from; index < to; index++) {
+      let zigzag = 0;
+      for (let plane = 0; plane < 4; plane++) zigzag |= planes.getUint8(plane * count + index) << (8 * plane);
+      last = (last + unzigzag32(zigzag)) | 0;
+      samples.setInt32(index * 4, last, true);
+    }
+    return last;
+  },
+  fours(samples, planes, count, from, to, last) {
+    for (let index = from; index < to; index += 4) {
+      const low = planes.getInt32(index, true);
+      const high = planes.getInt32(count + index, true);
       let even = (low & 0xff00ff) | ((high & 0xff00ff) << 8);
-      let odd = ((low >>> 8) & 0xff00ff) | (high & 0xff00ff00);
+      let odd = ((low >>> 8) & 0xff00ff) | (high & ~0xff00ff);
       even = ((even >>> 1) & 0x7fff7fff) ^ Math.imul(even & 0x10001, 0xffff);
       odd = ((odd >>> 1) & 0x7fff7fff) ^ Math.imul(odd & 0x10001, 0xffff);
-      const first = (sample + even) | 0;
+      const first = (last + even) | 0;
       const second = (first + odd) | 0;
       const third = (second + (even >>> 16)) | 0;
-      sample = (third + (odd >>> 16)) | 0;
+      last = (third + (odd >>> 16)) & 0xffff;
       samples.setInt32(index * 2, (first & 0xffff) | (second << 16), true);
-      samples.setInt32(index * 2 + 4, (third & 0xffff) | (sample << 16), true);
+      samples.setInt32(index * 2 + 4, (third & 0xffff) | (last << 16), true);
     }
-    for (; index < count; index++) {
-      const zigzag = planes[index] | (planes[count + index] << 8);
-      sample = (sample + ((zigzag >>> 1) ^ -(zigzag & 1))) | 0;
-      samples.setUint16(index * 2, sample, true);
-    }
-  },
-  4(samples, planes, count) {
-    for (let index = 0, sample = 0; index < count; index++) {
-      const high = (planes[2 * count + index] << 16) | (planes[3 * count + index] << 24);
-      const zigzag = planes[index] | (planes[count + index] << 8) | high;
-      sample = (sample + ((zigzag >>> 1) ^ -(zigzag & 1))) | 0;
-      samples.setInt32(index * 4, sample, true);
-    }
+    return last;
   },
 };
+
+/** In runs this short, a pass is called often enough to be optimised as a whole function and not in mid-loop. */
+const RUN = 4096;
+
+function convert(direction: Direction, width: SampleWidth, samples: DataView, planes: DataView): void {
+  const count = Math.floor(samples.byteLength / width);
+  for (let from = 0, last = 0; from < count; ) {
+    const inFours = width === 2 && count - from >= 4;
+    const to = from + Math.min(RUN, inFours ? (count - from) & ~3 : count - from);
+    last = direction[inFours ? "fours" : width](samples, planes, count, from, to, last);
+    from = to;
+  }
+}
 
 const PROBES = 1024;
 
@@ -130,26 +150,26 @@ export function findSampling(message: Uint8Array, width: SampleWidth): Sampling 
   return { width, phase: costs.indexOf(Math.min(...costs)) };
 }
 
-/** Makes an array as long as `source`, with the same bytes before and after the samples, and counts those. */
+/** Makes an array as long as `source` with the same bytes before and after the samples, and views the samples of both. */
 function prepare(source: Uint8Array, { width, phase }: Sampling) {
   const target = allocate(source.length);
   const start = Math.min(phase, source.length);
-  const count = Math.floor((source.length - start) / width);
+  const end = source.length - ((source.length - start) % width);
   target.set(source.subarray(0, start));
-  target.set(source.subarray(start + count * width), start + count * width);
-  return { target, start, count };
+  target.set(source.subarray(end), end);
+  return { target, from: viewOf(source, start), to: viewOf(target, start) };
 }
 
 /** Replaces each sample by its zigzagged difference from the one before, and groups the bytes by significance. */
 export function applyDelta(message: Uint8Array, sampling: Sampling): Uint8Array {
-  const { target, start, count } = prepare(message, sampling);
-  SPLIT[sampling.width](viewOf(message, start), target.subarray(start), count);
+  const { target, from, to } = prepare(message, sampling);
+  convert(SPLIT, sampling.width, from, to);
   return target;
 }
 
 /** Reverses `applyDelta`. */
 export function undoDelta(filtered: Uint8Array, sampling: Sampling): Uint8Array {
-  const { target, start, count } = prepare(filtered, sampling);
-  MERGE[sampling.width](viewOf(target, start), filtered.subarray(start), count);
+  const { target, from, to } = prepare(filtered, sampling);
+  convert(MERGE, sampling.width, to, from);
   return target;
 }

@@ -152,7 +152,7 @@ const deflate: Coder = {
     createDecompressor: zlib.createInflateRaw,
   }),
   compressRuns: (bytes) =>
-    zlib.deflateRawSync(bytes, { strategy: constants.Z_RLE, memLevel: 9, chunkSize: chunkSize(bytes.length + 64) }),
+    zlib.deflateRawSync(bytes, { strategy: constants.Z_RLE, memLevel: 9, chunkSize: chunkSize(bytes.length / 2) }),
   compressAsync: deflateInParallel,
 };
 
