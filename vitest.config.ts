@@ -38,7 +38,7 @@ export default defineConfig({
         "portable",
         lowerDecorators(false, true),
         "test/{compress,stream}/*.test.ts",
-        ["**/*.node.*"],
+        ["**/{base64,checksums}.*"],
         "portable",
       ),
       project("standard-assign", lowerDecorators(false, false), decoratorTests, ["**/*.legacy.test.ts"]),

@@ -7,6 +7,8 @@ const DIGITS = Uint8Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuv
 );
 const PADDING = 0x3d;
 const WHITE_SPACE = [0x09, 0x0a, 0x0c, 0x0d, 0x20];
+/** Windows programs put this before the text of a file. */
+const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 
 /** Each character's value, or -1. */
 const VALUES = new Int8Array(256).fill(-1);
@@ -52,6 +54,7 @@ export class Base64Decoder {
   /** How many characters of the current group of four have been seen, padding included. */
   private filled = 0;
   private padding = 0;
+  private isInMark = false;
 
   /** Returns the bytes of every group that this piece completes. */
   write(piece: string | Uint8Array): Uint8Array<ArrayBuffer> {
@@ -60,7 +63,7 @@ export class Base64Decoder {
     let from = 0;
     let to = 0;
     while (from < text.length) {
-      if (this.filled === 0 && this.padding === 0) {
+      if (this.filled === 0 && this.padding === 0 && !this.isInMark) {
         for (const whole = text.length - 3; from < whole; from += 4, to += 3) {
           const high = (VALUES[text[from]] << 18) | (VALUES[text[from + 1]] << 12);
           const group = high | (VALUES[text[from + 2]] << 6) | VALUES[text[from + 3]];
@@ -83,12 +86,17 @@ export class Base64Decoder {
 
   /** Checks that the text did not stop inside a group. */
   end(): void {
-    if (this.filled === 0) return;
+    if (this.filled === 0 && !this.isInMark) return;
     const found = `found ${this.filled} in the last: the text is cut short, or lacks its "=" padding`;
     throw new DecodeError("truncated", `expected base64 in groups of 4 characters, ${found}`, { offset: this.offset });
   }
 
   private accept(character: number, offset: number): void {
+    if (this.isInMark || (offset === 0 && character === BYTE_ORDER_MARK[0])) {
+      if (character !== BYTE_ORDER_MARK[offset]) throw unexpected(BYTE_ORDER_MARK[0], "a base64 digit", 0);
+      this.isInMark = offset < BYTE_ORDER_MARK.length - 1;
+      return;
+    }
     if (WHITE_SPACE.includes(character)) return;
     if (character === PADDING && this.filled >= 2) this.padding++;
     else if (this.padding > 0) throw unexpected(character, this.filled ? '"="' : "the end after the padding", offset);
@@ -103,7 +111,7 @@ export function toBase64(bytes: ByteSource): string {
   return textDecoder.decode(encodeBase64(asBytes(bytes)));
 }
 
-/** Decodes standard, padded base64. White space is skipped; any other stray character is a `DecodeError`. */
+/** Decodes standard, padded base64. It skips white space and a byte order mark; anything else is a `DecodeError`. */
 export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
   if (typeof text !== "string") throw new DecodeError("type", `expected a string of base64, found ${show(text)}`);
   const decoder = new Base64Decoder();

@@ -17,10 +17,11 @@ test("agrees with Buffer, whole and in any chunks", async () => {
   await fc.assert(property, { seed: 3 });
 });
 
-test("skips white space anywhere", async () => {
-  const text = " Zm9v\r\nY m\tFyYQ=\n=\n";
+test("skips a byte order mark, and white space anywhere", async () => {
+  const text = "\ufeff Zm9v\r\nY m\tFyYQ=\n=\n";
   expect(Buffer.from(fromBase64(text)).toString()).toBe("foobara");
   expect(Buffer.from(await toBytes(unbase64Stream(text))).toString()).toBe("foobara");
+  expect(Buffer.from(await toBytes(unbase64Stream(cut(Buffer.from(text), 1)))).toString()).toBe("foobara");
 });
 
 test.each([
@@ -30,6 +31,8 @@ test.each([
   ["Zm9v!A==", "text", 4, /found "!"/],
   ["Zm-_", "text", 2, /base64url/],
   ["Zm9é", "text", 3, /outside ASCII/],
+  ["\ufefeZm9v", "text", 0, /outside ASCII/],
+  ["Zm9v\ufeff", "text", 4, /outside ASCII/],
   ["Z===", "text", 1, /a base64 digit/],
   ["Zg=a", "text", 3, /expected "="/],
   ["Zg==Zg==", "text", 4, /the end after the padding/],

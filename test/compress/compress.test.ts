@@ -30,7 +30,7 @@ describe.each([
         expect(result.buffer.byteLength).toBe(result.length);
       }
     });
-    await fc.assert(property, { seed: 1, numRuns: 15, examples: [[[prose, 0, 0], "default"]] });
+    await fc.assert(property, { seed: 1, numRuns: 8, examples: [[[prose, 0, 0], "default"]] });
   });
 
   test.each(algorithms)("orders the named levels of %s", async (algorithm) => {

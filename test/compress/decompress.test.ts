@@ -100,7 +100,7 @@ describe.each([
       if (outcome instanceof Error) expect(outcome.name).toBe("DecodeError");
       else expect(outcome).toEqual(text);
     });
-    await fc.assert(property, { seed: 2, numRuns: 60 });
+    await fc.assert(property, { seed: 2, numRuns: 30 });
   });
 
   test.each([

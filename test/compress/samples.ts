@@ -38,7 +38,7 @@ export function prose(length: number, seed = 1) {
 }
 
 export function join(...parts: ArrayLike<number>[]) {
-  return new Uint8Array(Buffer.concat(parts.map((part) => Uint8Array.from(part))));
+  return new Uint8Array(Buffer.concat(parts.map((part) => new Uint8Array(part))));
 }
 
 export function flip(bytes: Uint8Array, index: number, mask = 0xff) {

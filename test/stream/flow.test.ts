@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createReadStream } from "node:fs";
 import { PassThrough } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
 import { compress, decompress } from "bytecast/compress";
 import {
   base64Stream,
@@ -180,7 +181,7 @@ test("encodes a value before its source can change it", async () => {
 });
 
 test("expands a bomb only as far as it is read", async () => {
-  const output = decompressStream(compress(new Uint8Array(2 ** 24), { level: 1 })).getReader();
+  const output = decompressStream(gzipSync(new Uint8Array(2 ** 24))).getReader();
   expect((await output.read()).value.length).toBeLessThan(9 * 2 ** 20);
   await output.cancel();
 });

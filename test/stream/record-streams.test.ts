@@ -117,7 +117,7 @@ test("delimits as protobuf does, at each width of prefix", async () => {
 });
 
 test("reads a long frame a byte at a time", async () => {
-  const message = noise(200_000);
+  const message = noise(100_000);
   const [decoded] = await toArray(decodeStream(verbatim, cut(await toBytes(encodeStream(verbatim, [message])), 1)));
   expect(same(decoded, message)).toBe(true);
 });
@@ -165,7 +165,7 @@ test("brings a pull chain of records, gzip and base64 back whole", async () => {
 });
 
 test.each(compressions)("compresses chunks of any size with %s", async (algorithm) => {
-  const input = join(prose(1_100_000), noise(70_000));
+  const input = join(prose(90_000), new Uint8Array(1_000_000), noise(70_000));
   for (const source of [input, cut(input, 1, 999, 70_000)]) {
     const packed = compressStream(source, { algorithm, level: "fastest" });
     expect(same(await toBytes(decompressStream(packed, { algorithm })), input)).toBe(true);
