@@ -1,6 +1,6 @@
 import { median } from "./race.js";
 
-/** Times long asynchronous jobs in rotating order, after one round of warm-up, and returns median milliseconds. */
+/** Times long asynchronous jobs in rotating order, after one round of warm-up, and returns median nanoseconds. */
 export async function raceAsync<Name extends string>(
   jobs: Record<Name, () => unknown>,
   rounds = Number(process.env.BENCH_ROUNDS ?? 9),
@@ -11,7 +11,7 @@ export async function raceAsync<Name extends string>(
       const { run, times } = entries[(round + turn) % entries.length];
       const start = performance.now();
       await run();
-      if (round > 0) times.push(performance.now() - start);
+      if (round > 0) times.push((performance.now() - start) * 1e6);
     }
     process.stderr.write(".");
   }

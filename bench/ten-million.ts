@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { codec } from "bytecast";
 import { loadAll, saveAll } from "bytecast/file";
+import { printTable } from "./table.js";
 import { Flight } from "./workloads.js";
 
 // Runs in a process of its own, so that the peak is that of this job alone.
@@ -34,9 +35,8 @@ try {
   assert.equal(count, COUNT);
   const seconds = [saved - start, performance.now() - saved].map((milliseconds) => milliseconds / 1000);
   const megabytes = [(await stat(path)).size / 1e6, (process.resourceUsage().maxRSS * 1024) / 1e6];
-  console.log("\n| Ten million records, gzip | Save, s | Load, s | File, MB | Peak resident, MB |");
-  console.log("| --- | --- | --- | --- | --- |");
-  console.log(`| saveAll and loadAll | ${[...seconds, ...megabytes].map((figure) => figure.toFixed(1)).join(" | ")} |`);
+  const figures = [...seconds, ...megabytes].map((figure) => figure.toFixed(1));
+  printTable(["Ten million records", "Save, s", "Load, s", "File, MB", "Peak resident, MB"], [["gzip", ...figures]]);
 } finally {
   await rm(folder, { recursive: true });
 }

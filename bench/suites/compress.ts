@@ -7,6 +7,7 @@ import { dataset } from "../data.js";
 import { image } from "../image.js";
 import { contender, race } from "../race.js";
 import { raceAsync } from "../race-async.js";
+import { duration, printTable, times } from "../table.js";
 import { Flight, WORKLOADS } from "../workloads.js";
 
 function filter(): void {
@@ -17,26 +18,25 @@ function filter(): void {
   const sealed = frames.serialize(frame);
   const gzipped = gzipSync(frame.pixels);
   assert.deepEqual(frames.deserialize(sealed), frame);
-  const times = race([
+  const took = race([
     contender("serialize", [frame], frames.serialize),
     contender("gzipSync", [frame.pixels], (pixels) => gzipSync(pixels)),
     contender("deserialize", [sealed], frames.deserialize),
     contender("gunzipSync", [gzipped], (bytes) => gunzipSync(bytes)),
   ]);
-  const milliseconds = (name: string) => (times[name] / 1e6).toFixed(1);
-  console.log("\n| A 2 MiB image | Bytes | Write, ms | Read, ms |\n| --- | --- | --- | --- |");
-  console.log(
-    `| gzipSync and gunzipSync | ${gzipped.length} | ${milliseconds("gzipSync")} | ${milliseconds("gunzipSync")} |`,
+  printTable(
+    ["A 2 MiB image", "Bytes", "Write", "Read"],
+    [
+      ["gzipSync, gunzipSync", `${gzipped.length}`, duration(took.gzipSync), duration(took.gunzipSync)],
+      ['filter: "delta16"', `${sealed.length}`, duration(took.serialize), duration(took.deserialize)],
+      [
+        "Ratio",
+        ...[gzipped.length / sealed.length, took.gzipSync / took.serialize, took.gunzipSync / took.deserialize].map(
+          times,
+        ),
+      ],
+    ],
   );
-  console.log(
-    `| filter "delta16" | ${sealed.length} | ${milliseconds("serialize")} | ${milliseconds("deserialize")} |`,
-  );
-  const ratios = [
-    gzipped.length / sealed.length,
-    times.gzipSync / times.serialize,
-    times.gunzipSync / times.deserialize,
-  ];
-  console.log(`| Ratio | ${ratios.map((ratio) => ratio.toFixed(2)).join(" | ")} |`);
 }
 
 async function parallel(): Promise<void> {
@@ -47,13 +47,15 @@ async function parallel(): Promise<void> {
     gzipSync: () => (serial = gzipSync(input)),
     compressAsync: async () => (split = await compressAsync(input)),
   };
-  const times = await raceAsync(jobs, Number(process.env.BENCH_ROUNDS ?? 3));
+  const took = await raceAsync(jobs, Number(process.env.BENCH_ROUNDS ?? 3));
   assert.ok(gunzipSync(split).equals(input));
-  console.log(`\n| 64 MB on ${availableParallelism()} cores | Bytes | ms |\n| --- | --- | --- |`);
-  console.log(`| gzipSync | ${serial.length} | ${times.gzipSync.toFixed(0)} |`);
-  console.log(`| compressAsync | ${split.length} | ${times.compressAsync.toFixed(0)} |`);
-  console.log(
-    `| Ratio | ${(serial.length / split.length).toFixed(4)} | ${(times.gzipSync / times.compressAsync).toFixed(2)} |`,
+  printTable(
+    [`64 MB on ${availableParallelism()} cores`, "Bytes", "Time"],
+    [
+      ["gzipSync", `${serial.length}`, duration(took.gzipSync)],
+      ["compressAsync", `${split.length}`, duration(took.compressAsync)],
+      ["Ratio", `${(serial.length / split.length).toFixed(4)}×`, times(took.gzipSync / took.compressAsync)],
+    ],
   );
 }
 
@@ -70,15 +72,12 @@ function payoff(): void {
     const trips = codecs.map((each, index) =>
       contender(`${index}`, values, (value) => each.deserialize(each.serialize(value))),
     );
-    const micros = Object.values(race(trips, { turn: 50 })).map((nanoseconds) => nanoseconds / 1000);
-    const cells = codecs.map((_, index) => `${sizes[index].toFixed(0)} B, ${Number(micros[index].toPrecision(2))} µs`);
-    const breakEven = (sizes[0] - sizes[1]) / (micros[1] - micros[0]);
-    return `| ${name} | ${cells.join(" | ")} | ${breakEven > 0 ? `${breakEven.toPrecision(2)} MB/s` : "never"} |`;
+    const took = race(trips, { turn: 50 });
+    const cells = sizes.map((size, index) => `${size.toFixed(0)} B, ${duration(took[index])}`);
+    const breakEven = (1000 * (sizes[0] - sizes[1])) / (took[1] - took[0]);
+    return [name, ...cells, breakEven > 0 ? `${breakEven.toPrecision(2)} MB/s` : "never"];
   });
-  console.log(
-    '\n| Size, round trip | Plain | "fastest" | "default" | "fastest" pays below |\n| --- | --- | --- | --- | --- |',
-  );
-  console.log(rows.join("\n"));
+  printTable(["Size, round trip", "Plain", '"fastest"', '"default"', '"fastest" pays below'], rows);
 }
 
 const chosen = process.argv.slice(2);

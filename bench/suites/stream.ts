@@ -9,6 +9,7 @@ import { buildSync } from "esbuild";
 import { isNativeAccelerationEnabled, PackrStream, UnpackrStream } from "msgpackr";
 import { dataset } from "../data.js";
 import { raceAsync } from "../race-async.js";
+import { duration, printTable, times } from "../table.js";
 import { Flight } from "../workloads.js";
 
 async function gather<Item>(source: AsyncIterable<Item>): Promise<Item[]> {
@@ -55,12 +56,16 @@ async function speed(): Promise<void> {
   const repeat = (job: () => Promise<unknown>) => async () => {
     for (let pass = 0; pass < passes; pass++) await job();
   };
-  const times = await raceAsync(Object.fromEntries(Object.entries(jobs).map(([name, job]) => [name, repeat(job)])));
-  const perRow = (name: string) => ((times[name] * 1e6) / passes / rows.length).toFixed(0);
-  console.log("\n| Streaming flights, ns a row | Encode | Decode |\n| --- | --- | --- |");
-  console.log(`| msgpackr | ${perRow("pack")} | ${perRow("unpack")} |`);
-  console.log(`| bytecast | ${perRow("encode")} | ${perRow("decode")} |`);
-  console.log(`| Ratio | ${(times.pack / times.encode).toFixed(2)} | ${(times.unpack / times.decode).toFixed(2)} |`);
+  const took = await raceAsync(Object.fromEntries(Object.entries(jobs).map(([name, job]) => [name, repeat(job)])));
+  const perRow = (name: string) => duration(took[name] / passes / rows.length);
+  printTable(
+    ["A row of flights", "Encode", "Decode"],
+    [
+      ["msgpackr", perRow("pack"), perRow("unpack")],
+      ["bytecast", perRow("encode"), perRow("decode")],
+      ["Ratio", times(took.pack / took.encode), times(took.unpack / took.decode)],
+    ],
+  );
 }
 
 /** Compiles the job first, since a TypeScript loader's own thread would count towards its memory. */
