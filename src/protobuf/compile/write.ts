@@ -1,16 +1,16 @@
-import { writeBytes } from "../bytes/blocks.js";
-import { writeString } from "../bytes/text-write.js";
-import { insertVaru32, putVaru32, putVaru64, varu32Size, zigzag64 } from "../bytes/varint.js";
-import { absenceTest, atPath, checkValue, enumToWire } from "../codegen/checks.js";
-import { type Code, js, NOTHING } from "../codegen/code.js";
-import { checkInstance, loadField, pickVariant } from "../codegen/objects.js";
-import type { Program } from "../codegen/program.js";
-import { reserve, store } from "../codegen/scalars.js";
-import { depthOf } from "../schema/graph.js";
-import { INTEGERS } from "../schema/integers.js";
-import { fieldSegment, itemSegment, rootName } from "../schema/paths.js";
-import { tooDeep } from "../schema/values.js";
-import { entrySegment, selectedCase } from "./members.js";
+import { writeBytes } from "../../bytes/blocks.js";
+import { writeString } from "../../bytes/text-write.js";
+import { insertVaru32, putVaru32, putVaru64, varu32Size, zigzag64 } from "../../bytes/varint.js";
+import { absenceTest, atPath, checkValue, enumToWire } from "../../codegen/checks.js";
+import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { checkInstance, loadField, pickVariant } from "../../codegen/objects.js";
+import type { Program } from "../../codegen/program.js";
+import { reserve, store } from "../../codegen/scalars.js";
+import { depthOf } from "../../schema/graph.js";
+import { INTEGERS } from "../../schema/integers.js";
+import { fieldSegment, itemSegment, rootName } from "../../schema/paths.js";
+import { tooDeep } from "../../schema/values.js";
+import { entrySegment, selectedCase } from "../members.js";
 import {
   type Conversion,
   DELIMITED,
@@ -24,10 +24,10 @@ import {
   type Slot,
   tagFor,
   wireTypeOf,
-} from "./model.js";
-import { putTimestamp, TIMESTAMP_ROOM } from "./timestamp.js";
-import { UNKNOWN, writeUnknown } from "./unknown.js";
-import { putInt32 } from "./wire.js";
+} from "../model.js";
+import { putTimestamp, TIMESTAMP_ROOM } from "../timestamp.js";
+import { UNKNOWN, writeUnknown } from "../unknown.js";
+import { putInt32 } from "../wire.js";
 
 /** The most that a tag takes. */
 const TAG_ROOM = 5;

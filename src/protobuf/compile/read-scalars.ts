@@ -1,12 +1,12 @@
-import { readBytes } from "../bytes/blocks.js";
-import { readUtf8 } from "../bytes/text-read.js";
-import { enumFromWire } from "../codegen/checks.js";
-import { type Code, js, NOTHING } from "../codegen/code.js";
-import type { Program } from "../codegen/program.js";
-import { takeNumber } from "../codegen/scalars.js";
-import { INTEGERS } from "../schema/integers.js";
-import type { IntegerElement, ScalarElement } from "./model.js";
-import { outOfRange, readBigVarint, readBool, readExtent, readVarint } from "./wire.js";
+import { readBytes } from "../../bytes/blocks.js";
+import { readUtf8 } from "../../bytes/text-read.js";
+import { enumFromWire } from "../../codegen/checks.js";
+import { type Code, js, NOTHING } from "../../codegen/code.js";
+import type { Program } from "../../codegen/program.js";
+import { takeNumber } from "../../codegen/scalars.js";
+import { INTEGERS } from "../../schema/integers.js";
+import type { IntegerElement, ScalarElement } from "../model.js";
+import { outOfRange, readBigVarint, readBool, readExtent, readVarint } from "../wire.js";
 
 // Reading code has `reader`, `buffer`, `view`, `at` and `end` in scope. It spells out the usual forms, of one byte or
 // two, and leaves all others, and every error, to the functions that the interpreter calls.

@@ -1,13 +1,12 @@
-import { atPath } from "../codegen/checks.js";
-import { type Code, js, NOTHING } from "../codegen/code.js";
-import { instantiate } from "../codegen/objects.js";
-import type { Program } from "../codegen/program.js";
-import { depthOf } from "../schema/graph.js";
-import { setEntry } from "../schema/instances.js";
-import { fieldSegment, itemSegment, rootName } from "../schema/paths.js";
-import { tooDeep } from "../schema/values.js";
-import { takeExtent, takeScalar } from "./compile-scalars.js";
-import { entrySegment, missingCase, primitiveZero, typedArrayOf, zeroOf } from "./members.js";
+import { atPath } from "../../codegen/checks.js";
+import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { instantiate } from "../../codegen/objects.js";
+import type { Program } from "../../codegen/program.js";
+import { depthOf } from "../../schema/graph.js";
+import { setEntry } from "../../schema/instances.js";
+import { fieldSegment, rootName } from "../../schema/paths.js";
+import { tooDeep } from "../../schema/values.js";
+import { entrySegment, missingCase, primitiveZero, typedArrayOf, zeroOf } from "../members.js";
 import {
   type Body,
   type Conversion,
@@ -15,7 +14,6 @@ import {
   type Element,
   type Entries,
   isNested,
-  type List,
   type Member,
   type Message,
   type NestedElement,
@@ -24,10 +22,12 @@ import {
   type Slot,
   tagFor,
   wireTypeOf,
-} from "./model.js";
-import { readTimestamp } from "./timestamp.js";
-import { keepUnknown, noteUnknown } from "./unknown.js";
-import { addRange, readTag } from "./wire.js";
+} from "../model.js";
+import { readTimestamp } from "../timestamp.js";
+import { keepUnknown, noteUnknown } from "../unknown.js";
+import { addRange, readTag } from "../wire.js";
+import { readList } from "./read-lists.js";
+import { takeExtent, takeScalar } from "./read-scalars.js";
 
 /** The locals that hold what the input has had for one member. Each is declared only where it is needed. */
 interface Locals {
@@ -57,29 +57,34 @@ function defers({ shape }: Member): boolean {
 }
 
 /** Generates a function for each message and each kind of map entry. In both, `depth` objects enclose the fields. */
-class Generator {
+export class Generator {
   constructor(
-    private readonly program: Program,
-    private readonly settings: ProtobufSettings,
+    readonly program: Program,
+    readonly settings: ProtobufSettings,
     private readonly checksDepth: boolean,
   ) {}
 
   message(message: Message): Code {
+    return this.program.once(message, "", "read", (name) => {
+      const body = js`${this.instance(message)}
+        return instance;`;
+      this.program.declareFunction(name, `read ${rootName(message.schema)}`, js`reader, at, end, more, depth`, body);
+    });
+  }
+
+  /** Declares `instance` as the message from `at` to `end`, merged with any `more`. */
+  instance(message: Message): Code {
     const { program } = this;
     const { schema } = message;
     const { maxDepth } = this.settings;
-    return program.once(message, "", "read", (name) => {
-      const locals = schema.fields.map((field) => this.locals(fieldSegment(field.name)));
-      const values = locals.map(({ value }) => value);
-      const keep = js`${program.use({ keepUnknown })}(instance, reader, skipped);`;
-      const tooMany = () => js`if (depth > ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth}, at);`;
-      const body = js`${this.checksDepth ? tooMany() : NOTHING}
-        ${this.body(message, locals, "", js`path`)}
-        const instance = ${instantiate(program, schema, values, js`origin`)};
-        ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}
-        return instance;`;
-      program.declareFunction(name, `read ${rootName(schema)}`, js`reader, at, end, more, depth`, body);
-    });
+    const locals = schema.fields.map((field) => this.locals(fieldSegment(field.name)));
+    const values = locals.map(({ value }) => value);
+    const keep = js`${program.use({ keepUnknown })}(instance, reader, skipped);`;
+    const tooMany = () => js`if (depth > ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth}, at);`;
+    return js`${this.checksDepth ? tooMany() : NOTHING}
+      ${this.body(message, locals, "", js`path`)}
+      const instance = ${instantiate(program, schema, values, js`origin`)};
+      ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}`;
   }
 
   private entry({ type, entry }: Entries): Code {
@@ -177,7 +182,7 @@ class Generator {
   private forms(slot: Slot, member: Member, own: Locals): [wireType: number, read: Code][] {
     const { program } = this;
     const { shape, number } = slot;
-    if (shape.kind === "list") return this.list(shape, own.value);
+    if (shape.kind === "list") return readList(this, shape, own.value);
     if (shape.kind === "map") {
       const stop = program.name("stop");
       const read = js`${takeExtent(program, stop)}
@@ -210,43 +215,8 @@ class Generator {
       at = ${stop};`;
   }
 
-  private list(list: List, items: Code): [wireType: number, read: Code][] {
-    const { program } = this;
-    const segment = js`${program.use({ itemSegment })}(${items}.length)`;
-    const wireType = wireTypeOf(list.element);
-    const unpacked = js`${items} ??= [];
-      ${atPath(program, segment, this.item(list, items))}`;
-    if (wireType === DELIMITED) return [[wireType, unpacked]];
-    const [stop, outer] = [program.name("stop"), program.name("outerEnd")];
-    const loop = js`while (at < end) {
-      ${this.item(list, items)}
-    }`;
-    const packed = js`${takeExtent(program, stop)}
-      const ${outer} = end; end = ${stop};
-      ${items} ??= [];
-      ${atPath(program, segment, loop)}
-      end = ${outer};`;
-    const forms: [number, Code][] = [
-      [DELIMITED, packed],
-      [wireType, unpacked],
-    ];
-    return list.packed ? forms : forms.reverse();
-  }
-
-  private item({ element, conversion }: List, items: Code): Code {
-    const { program } = this;
-    const [item, start, stop] = [program.name("item"), program.name("start"), program.name("stop")];
-    const read = isNested(element)
-      ? js`${takeExtent(program, stop)}
-        const ${item} = ${this.nested(element, js`at, ${stop}, undefined`)}; at = ${stop};`
-      : takeScalar(program, element, item, this.settings.zeroCopy);
-    return js`${conversion ? js`const ${start} = at;` : NOTHING}
-      ${read}
-      ${items}.push(${this.converted(conversion, item, start)});`;
-  }
-
   /** Evaluates to a nested element. `ranges` is a start, an end and any further ranges. */
-  private nested(element: NestedElement, ranges: Code): Code {
+  nested(element: NestedElement, ranges: Code): Code {
     if (element.kind === "message") return js`${this.message(element.message)}(reader, ${ranges}, depth + 1)`;
     return js`${this.program.use({ readTimestamp })}(reader, ${ranges}, depth, ${this.settings.maxDepth})`;
   }
@@ -265,7 +235,7 @@ class Generator {
     return js`${read}(reader, ${number}, ${start}, ${stop}, ${more}, depth)`;
   }
 
-  private converted(conversion: Conversion | undefined, wire: Code, offset: Code): Code {
+  converted(conversion: Conversion | undefined, wire: Code, offset: Code): Code {
     return conversion ? js`${this.program.bind(conversion.from, "fromWire")}(${wire}, ${offset})` : wire;
   }
 

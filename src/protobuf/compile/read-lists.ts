@@ -1,0 +1,102 @@
+import { varu32Size } from "../../bytes/varint.js";
+import { atPath } from "../../codegen/checks.js";
+import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { anchor, BATCH, batchThreshold, retire, trainAnchors } from "../../codegen/tenure.js";
+import { itemSegment, rootName } from "../../schema/paths.js";
+import { DELIMITED, isNested, type List, type Message, tagFor, wireTypeOf } from "../model.js";
+import { countOccurrences } from "../wire.js";
+import type { Generator } from "./read.js";
+import { takeExtent, takeScalar } from "./read-scalars.js";
+
+function readItem(generator: Generator, { element, conversion }: List, items: Code): Code {
+  const { program } = generator;
+  const [item, start, stop] = [program.name("item"), program.name("start"), program.name("stop")];
+  const read = isNested(element)
+    ? js`${takeExtent(program, stop)}
+      const ${item} = ${generator.nested(element, js`at, ${stop}, undefined`)}; at = ${stop};`
+    : takeScalar(program, element, item, generator.settings.zeroCopy);
+  return js`${conversion ? js`const ${start} = at;` : NOTHING}
+    ${read}
+    ${items}.push(${generator.converted(conversion, item, start)});`;
+}
+
+/**
+ * Declares the function that fills `rows` from occurrences that have been counted, in the way that `tenure.ts`
+ * explains. It starts at the first one's tag, and returns the end of the last.
+ */
+function rowsReader(generator: Generator, row: Message): Code {
+  const { program } = generator;
+  return program.once(row, "", "readRows", (name) => {
+    const stop = program.name("stop");
+    const batches = js`while (filled < rows.length) {
+      const holder = ${program.use({ anchor })}();
+      for (const limit = Math.min(filled + ${BATCH}, rows.length); filled < limit; filled++) {
+        let end = outer;
+        at += tagSize;
+        ${takeExtent(program, stop)}
+        end = ${stop};
+        {
+          ${generator.instance(row)}
+          holder.row = rows[filled] = instance;
+        }
+      }
+      ${program.use({ retire })}(holder);
+    }`;
+    const body = js`${program.use({ trainAnchors })}();
+      const { buffer } = reader, more = undefined;
+      let filled = 0;
+      ${atPath(program, js`${program.use({ itemSegment })}(filled)`, batches)}
+      return at;`;
+    program.declareFunction(
+      name,
+      `read rows of ${rootName(row.schema)}`,
+      js`reader, at, outer, depth, rows, tagSize`,
+      body,
+    );
+  });
+}
+
+/** Reads the first occurrences of a very large list of messages at once, and otherwise runs `readOne`. */
+function readRows(generator: Generator, list: List, items: Code, readOne: Code): Code {
+  const { program } = generator;
+  const { element, conversion, number } = list;
+  if (element.kind !== "message" || conversion || element.message.schema.create) return readOne;
+  const [tag, least, count] = [
+    tagFor(number, DELIMITED),
+    batchThreshold(element.message.schema),
+    program.name("count"),
+  ];
+  const tagSize = varu32Size(tag);
+  const counted = js`${program.use({ countOccurrences })}(reader, at, end, ${tag})`;
+  return js`const ${count} = ${items} === undefined && end - at > ${least * 2} ? ${counted} : 0;
+    if (${count} >= ${least}) {
+      ${items} = new Array(${count});
+      at = ${rowsReader(generator, element.message)}(reader, at - ${tagSize}, end, depth + 1, ${items}, ${tagSize});
+    } else {
+      ${readOne}
+    }`;
+}
+
+/** Lists the wire types that a repeated field is read from, each with the code that appends to `items`. */
+export function readList(generator: Generator, list: List, items: Code): [wireType: number, read: Code][] {
+  const { program } = generator;
+  const segment = js`${program.use({ itemSegment })}(${items}.length)`;
+  const wireType = wireTypeOf(list.element);
+  const unpacked = js`${items} ??= [];
+    ${atPath(program, segment, readItem(generator, list, items))}`;
+  if (wireType === DELIMITED) return [[wireType, readRows(generator, list, items, unpacked)]];
+  const [stop, outer] = [program.name("stop"), program.name("outerEnd")];
+  const loop = js`while (at < end) {
+    ${readItem(generator, list, items)}
+  }`;
+  const packed = js`${takeExtent(program, stop)}
+    const ${outer} = end; end = ${stop};
+    ${items} ??= [];
+    ${atPath(program, segment, loop)}
+    end = ${outer};`;
+  const forms: [number, Code][] = [
+    [DELIMITED, packed],
+    [wireType, unpacked],
+  ];
+  return list.packed ? forms : forms.reverse();
+}
