@@ -4,6 +4,7 @@ import { SchemaError, show } from "../errors.js";
 import { guarded } from "./callbacks.js";
 import type { Class, ObjectSchema } from "./model.js";
 import { BOOLEAN, checkOptions, ENDIAN, type Rule, TEXT } from "./options.js";
+import { fieldSegment } from "./paths.js";
 
 export const STRUCT_RULES: Record<keyof StructOptions, Rule> = {
   name: TEXT,
@@ -60,6 +61,21 @@ function creator(target: Class, construct: () => unknown): ObjectSchema["create"
   return (offset) => run(undefined, offset);
 }
 
+/** Says whether a field is a getter and setter of the class, which may need what the constructor makes. */
+function isAccessor(target: Class, name: string, owner: string): boolean {
+  for (let holder = target.prototype; holder && holder !== Object.prototype; holder = Object.getPrototypeOf(holder)) {
+    const property = Object.getOwnPropertyDescriptor(holder, name);
+    if (!property) continue;
+    if (!property.get === !property.set) return property.get !== undefined;
+    const reason = "the field must be both read and assigned; give it a getter and a setter, or leave it out";
+    throw new SchemaError("declaration", reason, { path: owner + fieldSegment(name) });
+  }
+  return false;
+}
+
+/** Their contents are not fields, and only their own constructor makes a working instance. */
+const CONTAINERS = [Array, Map, Set, Date];
+
 /** What a class and its parents declare, merged. */
 export interface ClassOutline {
   options: StructOptions;
@@ -92,6 +108,13 @@ export function outlineClass(target: Class): ClassOutline {
       fields[place < 0 ? fields.length : place] = field;
     }
   }
-  const create = factory || fields.some((field) => field.hidden) ? creator(target, construct) : undefined;
+  const { name } = options;
+  const hidden = fields.filter((field) => field.hidden || isAccessor(target, field.name, name));
+  const create = factory || hidden.length > 0 ? creator(target, construct) : undefined;
+  const container = create ? undefined : CONTAINERS.find((parent) => target.prototype instanceof parent);
+  if (container) {
+    const reason = `the class extends ${container.name}, whose contents would be lost; hold one in a field, or use converted`;
+    throw new SchemaError("declaration", reason, { path: name });
+  }
   return { options, fields, create, annotations: new Map(own?.annotations) };
 }

@@ -35,7 +35,7 @@ export function hasPrivateFields(schema: ObjectSchema): boolean {
 
 /** Checks that a value can be written as this class or struct without losing a decorated field. */
 export function checkObject(schema: ObjectSchema, value: unknown): asserts value is object {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+  if (typeof value !== "object" || value === null || (Array.isArray(value) && value.constructor !== schema.class)) {
     throw typeError(`expected ${schema.name || "an object"}`, value);
   }
   if (!schema.class || value.constructor === schema.class) return;

@@ -117,6 +117,16 @@ describe("counts", () => {
     expectDecodeError(array(tuple()), "ffffffff0f", "limit", "value", 5);
   });
 
+  test("of items that only may be empty are capped when they are", () => {
+    const type = struct({ width: u8, rows: array(string({ length: { field: "width" } })) });
+    for (const { serialize, deserialize } of codecs(type)) {
+      expect(deserialize(serialize({ width: 1, rows: new Array(70_000).fill("a") })).rows.length).toBe(70_000);
+    }
+    expectEncodeError(type, { width: 0, rows: new Array(70_000).fill("") }, "limit", "value.rows[65536]");
+    expectDecodeError(type, "00 ffffffff0f", "limit", "value.rows[65536]", 6);
+    expectDecodeError(type, "01 ffffffff0f 61", "truncated", "value.rows[1]", 7);
+  });
+
   test("of a class that recurs through a variant do not depend on which type was used first", () => {
     const node = struct({ kind: u8, body: union({ 0: u8, 1: () => wrapper }, { field: "kind" }) });
     const wrapper = struct({ node });

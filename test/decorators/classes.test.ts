@@ -238,6 +238,31 @@ describe("construction", () => {
     expect(expectDecodeError(array(Made), "01 05", "callback", "value[0]", 1).message).toContain(words);
   });
 
+  test("define over a getter and setter turns construction on", () => {
+    class Wrapped {
+      #level = 0;
+      get level() {
+        return this.#level;
+      }
+      set level(value) {
+        this.#level = value;
+      }
+    }
+    for (const copy of decoded(define(Wrapped, { level: u8 }), "07")) expect(copy.level).toBe(7);
+  });
+
+  test("a subclass of Array works once it is constructed and shows its contents as a field", () => {
+    class Stack extends Array {
+      get items() {
+        return [...this];
+      }
+      set items(items) {
+        this.push(...items);
+      }
+    }
+    expectBytes(define(Stack, { items: array(u8) }), Stack.of(1, 2), "02 01 02");
+  });
+
   test("accessors keep their place among the fields, and turn construction on", () => {
     class Mixed {
       @u8 first;

@@ -162,6 +162,22 @@ test("a type that could never end is refused", () => {
   expectSchemaError(unfolding, "declaration", "value", "build it once");
 });
 
+test("a class that decoding could not make whole is refused", () => {
+  class Computed {
+    get area() {
+      return 1;
+    }
+  }
+  class Registry extends Map {}
+  expectSchemaError(define(Computed, { area: u8 }), "declaration", "Computed.area", "a getter and a setter");
+  expectSchemaError(
+    define(Registry, { id: u8 }),
+    "declaration",
+    "Registry",
+    "extends Map, whose contents would be lost",
+  );
+});
+
 test("a failed first use is not remembered", () => {
   let Later: unknown;
   const Early = define(class {}, { later: () => Later });
