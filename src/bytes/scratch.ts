@@ -90,6 +90,7 @@ export function borrowReader(input: Uint8Array): ByteReader {
   sharedReader.offset = 0;
   sharedReader.end = length;
   sharedReader.length = length;
+  sharedReader.windowStart = 0;
   sharedReader.windowEnd = 0;
   return sharedReader;
 }

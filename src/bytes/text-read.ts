@@ -104,10 +104,12 @@ function readOutsideWindow(reader: ByteReader, start: number, end: number, isAsc
   if (end - start <= SHORT && !(isAscii && length - start >= WINDOW_WORTH))
     return readShort(reader, start, end - start);
   if (!isAscii) return decodeUtf8(buffer, start, end);
-  reader.windowStart = start;
-  reader.windowEnd = Math.min(start + WINDOW, length);
-  reader.window = byteString(buffer, start, reader.windowEnd);
-  return reader.window.substring(0, end - start);
+  // A format that reads backwards must not make a new window, for its strings to keep, at every step.
+  const from = start < reader.windowStart ? Math.max(0, start - WINDOW / 2) : start;
+  reader.windowStart = from;
+  reader.windowEnd = Math.min(from + WINDOW, length);
+  reader.window = byteString(buffer, from, reader.windowEnd);
+  return reader.window.substring(start - from, end - from);
 }
 
 /** Decodes the UTF-8 from `start` to `end`, which must lie within the input. */

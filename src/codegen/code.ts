@@ -10,18 +10,20 @@ export class Code {
 /** What a template may hold. A list of code becomes lines, and any plain value a literal. */
 export type Part = Code | readonly Code[] | string | number | bigint | boolean | null | undefined;
 
-function textOf(part: Part): string {
-  if (part instanceof Code) return part.text;
+function literal(part: Exclude<Part, Code>): string {
   if (typeof part === "string") return JSON.stringify(part);
   if (typeof part === "bigint") return `${part}n`;
   if (typeof part === "object" && part !== null) return join(part, "\n").text;
-  return Object.is(part, -0) ? "-0" : String(part);
+  return part === 0 && 1 / part < 0 ? "-0" : `${part}`;
 }
 
 /** Builds code. Every plain string is quoted, so a user's name can only ever become a literal. */
 export function js(template: TemplateStringsArray, ...parts: Part[]): Code {
   let text = template[0];
-  for (let index = 0; index < parts.length; index++) text += textOf(parts[index]) + template[index + 1];
+  for (let index = 0; index < parts.length; index++) {
+    const part = parts[index];
+    text += (part instanceof Code ? part.text : literal(part)) + template[index + 1];
+  }
   return new Code(text);
 }
 
