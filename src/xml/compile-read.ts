@@ -1,0 +1,272 @@
+import { atPath } from "../codegen/checks.js";
+import { type Code, join, js, NOTHING } from "../codegen/code.js";
+import { instantiate, partialInstance } from "../codegen/objects.js";
+import type { Program } from "../codegen/program.js";
+import { canBeMissing, missingValue } from "../schema/instances.js";
+import type { Field } from "../schema/model.js";
+import { itemSegment, keySegment, valueSegment } from "../schema/paths.js";
+import { tooDeep } from "../schema/values.js";
+import { addEntry, addItem, checkNewKey, finishList } from "./collections.js";
+import { switchOnCase } from "./compile-choice.js";
+import {
+  attributeOf,
+  checkParent,
+  checkSkipped,
+  findParts,
+  isNil,
+  matches,
+  missing,
+  nothingIn,
+  repeated,
+  textOf,
+  unwanted,
+  variantOf,
+  withText,
+} from "./elements.js";
+import { parseInteger } from "./numbers.js";
+import type { XmlSettings } from "./options.js";
+import type { Body, Content, ListShape, MapShape, Member, Name, Scalar, Shape } from "./shapes.js";
+
+// Each `node` is an identifier, and each `target` a variable to assign. `depth` is always in scope.
+class Generator {
+  /** The values of the current object's fields so far. */
+  private earlier: readonly Code[] = [];
+
+  constructor(
+    private readonly program: Program,
+    private readonly settings: XmlSettings,
+  ) {}
+
+  element(shape: Shape, node: Code, target: Code): Code {
+    const { program } = this;
+    const offset = js`${node}.offset`;
+    switch (shape.kind) {
+      case "scalar": {
+        const text = js`${program.use({ textOf })}(${node}, ${this.settings.strict})`;
+        return js`${target} = ${this.parse(shape.scalar, text, offset)};`;
+      }
+      case "nullable":
+        if (!shape.ownsNil) return this.element(shape.inner, node, target);
+        return js`if (${program.use({ isNil })}(${node})) ${target} = ${shape.schema.absent};
+          else {
+            ${this.element(shape.inner, node, target)}
+          }`;
+      case "list":
+        return this.list(shape, shape.content ? js`${this.parts(node, shape.content)}[0]` : node, target);
+      case "map":
+        return this.map(shape, js`${this.parts(node, shape.content)}[0]`, target);
+      case "tuple": {
+        const parts = program.name("parts");
+        const items = shape.items.map(() => program.name("item"));
+        const reads = shape.items.map(
+          (item, index) => js`let ${items[index]};
+            ${atPath(program, js`${itemSegment(index)}`, this.required(item, js`${parts}[${index}]`, node, items[index]))}`,
+        );
+        return js`const ${parts} = ${this.parts(node, shape.content)};
+          ${reads}
+          ${target} = [${join(items, ", ")}];`;
+      }
+      case "object":
+        return js`${target} = ${this.object(shape.body)}(${node}, depth + 1);`;
+      case "union":
+        return js`switch (${program.use({ variantOf })}(${node}, ${program.bind(shape, "unionShape")})) {
+            ${shape.variants.map((variant, index) => js`case ${index}: ${this.element(variant, node, target)} break;`)}
+          }`;
+      case "choice":
+        return switchOnCase(program, shape, this.earlier, offset, (chosen) => this.element(chosen, node, target));
+      case "converted":
+        return js`${this.element(shape.inner, node, target)}
+          ${target} = ${program.bind(shape.schema.from, "convert")}(${target}, ${offset});`;
+    }
+  }
+
+  private parse(scalar: Scalar, text: Code, offset: Code): Code {
+    const { program } = this;
+    const { schema } = scalar;
+    if (schema.kind === "string" || schema.kind === "interned") return text;
+    if (schema.kind !== "integer") return js`${program.bind(scalar.parse, `${schema.kind}Value`)}(${text}, ${offset})`;
+    return js`${program.use({ parseInteger })}(${program.bind(schema, "integerType")}, ${text}, ${offset})`;
+  }
+
+  /** The arguments that `findParts` and `checkSkipped` take. */
+  private inside(node: Code, content: Content): Code {
+    return js`${node}, ${this.program.bind(content, "allowed")}, ${this.program.bind(this.settings, "settings")}, depth`;
+  }
+
+  private parts(node: Code, content: Content): Code {
+    return js`${this.program.use({ findParts })}(${this.inside(node, content)})`;
+  }
+
+  private missing(parent: Code, name: Name, kind: "element" | "attribute"): Code {
+    return js`${this.program.use({ missing })}(${parent}, ${this.program.bind(name, "tag")}, ${kind})`;
+  }
+
+  private required(shape: Shape, found: Code, parent: Code, target: Code): Code {
+    const node = this.program.name("node");
+    return js`const ${node} = ${found} ?? ${this.missing(parent, shape.tag, "element")};
+      ${this.element(shape, node, target)}`;
+  }
+
+  /** Runs `body` for `first` and each sibling after it that has the name, counting them in `index`. */
+  private each(first: Code, name: Name, body: (node: Code, index: Code) => Code): Code {
+    const { program } = this;
+    const [node, index] = [program.name("node"), program.name("index")];
+    const isOther = name.aliases
+      ? js`!${program.use({ matches })}(${node}, ${program.bind(name, "tag")})`
+      : js`${node}.name !== ${name.name} || ${node}.namespace !== ${name.namespace}`;
+    return js`for (let ${node} = ${first}, ${index} = 0; ${node} !== undefined; ${node} = ${node}.next) {
+        if (${isOther}) continue;
+        ${body(node, index)}
+        ${index}++;
+      }`;
+  }
+
+  private list({ schema, item }: ListShape, first: Code, target: Code): Code {
+    const { program } = this;
+    const [list, value] = [program.name("list"), program.name("item")];
+    const isSet = schema.kind === "set";
+    const loop = this.each(first, item.tag, (node, index) =>
+      atPath(program, js`${program.use({ itemSegment })}(${index})`, [
+        js`let ${value};`,
+        this.element(item, node, value),
+        isSet ? js`${program.use({ addItem })}(${list}, ${value}, ${node}.offset);` : js`${list}.push(${value});`,
+      ]),
+    );
+    const result =
+      schema.kind === "typedArray"
+        ? js`${program.use({ finishList })}(${program.bind(schema, "listType")}, ${list})`
+        : list;
+    return js`const ${list} = ${isSet ? js`new Set()` : js`[]`};
+      ${loop}
+      ${target} = ${result};`;
+  }
+
+  private map(shape: MapShape, first: Code, target: Code): Code {
+    const { program } = this;
+    const [entries, parts, key, value] = ["entries", "parts", "key", "item"].map((word) => program.name(word));
+    const loop = this.each(first, shape.entry, (node, index) => {
+      const readKey = atPath(program, js`${program.use({ keySegment })}(${index})`, [
+        js`${parts} = ${this.parts(node, shape.entryContent)};`,
+        this.required(shape.key, js`${parts}[0]`, node, key),
+        js`${program.use({ checkNewKey })}(${entries}, ${key}, ${node}.offset);`,
+      ]);
+      const segment = js`${program.use({ valueSegment })}(${key}, ${index})`;
+      return js`let ${parts}, ${key}, ${value};
+        ${readKey}
+        ${atPath(program, segment, this.required(shape.value, js`${parts}[1]`, node, value))}
+        ${program.use({ addEntry })}(${entries}, ${key}, ${value});`;
+    });
+    return js`const ${entries} = ${shape.schema.kind === "map" ? js`new Map()` : js`{}`};
+      ${loop}
+      ${target} = ${entries};`;
+  }
+
+  private absent(field: Field): Code {
+    if (!field.makeDefault) return js`${missingValue(field) as null | undefined}`;
+    return js`${this.program.bind(field.makeDefault, "makeDefault")}(element.offset)`;
+  }
+
+  private member(member: Member, node: Code, target: Code): Code {
+    const read =
+      member.place === "element"
+        ? this.element(member.shape, node, target)
+        : js`${target} = ${this.parse(member.scalar, js`${node}.text`, js`${node}.offset`)};`;
+    if (canBeMissing(member.field)) {
+      return js`if (${node} === undefined) ${target} = ${this.absent(member.field)};
+        else {
+          ${read}
+        }`;
+    }
+    let otherwise = js`element`;
+    if (member.place === "attribute") otherwise = this.missing(js`element`, member.tag, "attribute");
+    else if (member.place === "element") {
+      otherwise = member.repeats
+        ? js`${this.program.use({ nothingIn })}(element)`
+        : this.missing(js`element`, member.shape.tag, "element");
+    }
+    return js`${node} ??= ${otherwise};
+      ${read}`;
+  }
+
+  private field({ schema }: Body, member: Member, node: Code, target: Code): Code {
+    const { program } = this;
+    const { field } = member;
+    let read = this.member(member, node, target);
+    if (field.when) {
+      const soFar = partialInstance(program, schema, this.earlier);
+      read = js`if (${program.bind(field.when, "condition")}(${soFar}, element.offset)) {
+          ${read}
+        } else if (${node} !== undefined) throw ${program.use({ unwanted })}(${node});
+        else ${target} = ${this.absent(field)};`;
+    }
+    return js`let ${target};
+      ${atPath(program, js`${member.segment}`, read)}`;
+  }
+
+  /** Declares each member's node. Children are found first and read after, in the order of the fields. */
+  private find({ members, content }: Body, nodes: readonly Code[]): Code {
+    const { program } = this;
+    const cases: Code[] = [];
+    const declarations = members.map((member, index) => {
+      const node = nodes[index];
+      if (member.place === "attribute")
+        return js`let ${node} = ${program.use({ attributeOf })}(element, ${member.tag.name});`;
+      if (member.place === "text") {
+        return js`let ${node} = ${program.use({ withText })}(element, ${program.bind(member.scalar, "scalar")});`;
+      }
+      const { name, namespace } = member.shape.tag;
+      const again = member.repeats ? NOTHING : js`else throw ${program.use({ repeated })}(child, ${member.segment});`;
+      cases.push(js`case ${name}: {
+          if (child.namespace !== ${namespace}) skipped = true;
+          else if (${node} === undefined) ${node} = child;
+          ${again}
+          break;
+        }`);
+      return js`let ${node};`;
+    });
+    return js`if (element.attributes !== undefined || element.text !== "") {
+        ${program.use({ checkParent })}(element, ${program.bind(content, "allowed")}, ${this.settings.strict});
+      }
+      ${declarations}
+      let skipped = false;
+      for (let child = element.first; child !== undefined; child = child.next) {
+        switch (child.name) {
+          ${cases}
+          default: skipped = true;
+        }
+      }
+      if (skipped) ${program.use({ checkSkipped })}(${this.inside(js`element`, content)});`;
+  }
+
+  private object(body: Body): Code {
+    const { program } = this;
+    const { maxDepth } = this.settings;
+    const { schema, members } = body;
+    return program.once(body, "", "readObject", (name) => {
+      const outer = this.earlier;
+      const nodes = members.map(() => program.name("found"));
+      const values = members.map(() => program.name("member"));
+      const fields = members.map((member, index) => {
+        this.earlier = values.slice(0, index);
+        return this.field(body, member, nodes[index], values[index]);
+      });
+      this.earlier = outer;
+      const code = js`if (depth > ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth}, element.offset);
+        ${this.find(body, nodes)}
+        ${fields}
+        return ${instantiate(program, schema, values, js`element.offset`)};`;
+      program.declareFunction(name, `read ${schema.name}`, js`element, depth`, code);
+    });
+  }
+}
+
+/** Declares the function that returns the value of a root element, and returns its name. */
+export function compileRead(program: Program, root: Shape, settings: XmlSettings): Code {
+  const name = program.name("readRoot");
+  const code = js`const depth = 0;
+    let result;
+    ${new Generator(program, settings).element(root, js`root`, js`result`)}
+    return result;`;
+  program.declareFunction(name, "read", js`root`, code);
+  return name;
+}

@@ -1,0 +1,236 @@
+import { absenceTest, atPath, checkValue } from "../codegen/checks.js";
+import { type Code, join, js, NOTHING } from "../codegen/code.js";
+import { checkInstance, loadField, partialInstance, pickVariant } from "../codegen/objects.js";
+import type { Program } from "../codegen/program.js";
+import { canBeMissing, omittedValue } from "../schema/instances.js";
+import { itemSegment, keySegment, valueSegment } from "../schema/paths.js";
+import { normalizer, tooDeep } from "../schema/values.js";
+import { escapeAttribute, escapeText } from "./characters.js";
+import { entriesOf, itemsOf } from "./collections.js";
+import { switchOnCase } from "./compile-choice.js";
+import { checkLeftOut, deeper, EMPTY, enclose, NIL, secondAbsence } from "./markup.js";
+import type { XmlSettings } from "./options.js";
+import {
+  type Body,
+  canVanish,
+  type ListShape,
+  type MapShape,
+  type Member,
+  type Scalar,
+  type Shape,
+  type Tag,
+} from "./shapes.js";
+
+/** Where generated code stands. `depth` is in scope too. */
+interface Place {
+  /** The variable that markup is appended to. */
+  readonly out: Code;
+  /** Absent where no white space is written. */
+  readonly indent: Code | undefined;
+  /** The values of the current object's fields so far. */
+  readonly earlier: readonly Code[];
+}
+
+/** These are spelled by JavaScript's own conversion, which is never empty and needs no escaping. */
+function isPlain({ schema }: Scalar): boolean {
+  return schema.kind === "integer" || schema.kind === "bool";
+}
+
+function indented(indent: Code | undefined, markup: Code | string): Code {
+  return indent ? js`${indent} + ${markup}` : js`${markup}`;
+}
+
+class Generator {
+  constructor(
+    private readonly program: Program,
+    private readonly settings: XmlSettings,
+  ) {}
+
+  /** Appends the element for `value`, which is an identifier. */
+  element(shape: Shape, value: Code, place: Place): Code {
+    const { program } = this;
+    const { out, indent } = place;
+    const { open, close } = shape.tag;
+    switch (shape.kind) {
+      case "scalar": {
+        const [check, text] = this.spell(shape.scalar, value, { escapeText });
+        const markup = isPlain(shape.scalar)
+          ? js`${`${open}>`} + ${text} + ${close}`
+          : js`${open} + ${program.use({ enclose })}(${text}, ${close})`;
+        return js`${check}
+          ${out} += ${indented(indent, markup)};`;
+      }
+      case "nullable":
+        return js`if (${absenceTest(shape.schema, value)}) {
+            ${shape.ownsNil ? js`${out} += ${indented(indent, open + NIL)};` : js`throw ${program.use({ secondAbsence })}(${value});`}
+          } else {
+            ${this.element(shape.inner, value, place)}
+          }`;
+      case "list":
+        if (!shape.content) return this.items(shape, value, place);
+        return this.parent(shape.tag, place, (inside) => this.items(shape, value, inside));
+      case "map":
+        return this.parent(shape.tag, place, (inside) => this.entries(shape, value, inside));
+      case "tuple":
+        return this.parent(shape.tag, place, (inside) => {
+          const names = shape.items.map(() => program.name("item"));
+          const items = shape.items.map((item, index) =>
+            atPath(program, js`${itemSegment(index)}`, this.element(item, names[index], inside)),
+          );
+          return js`${checkValue(program, shape.schema, value)}
+            const [${join(names, ", ")}] = ${value};
+            ${items}`;
+        });
+      case "object": {
+        const parts = [value, js`${close}`, js`depth + 1`, ...(this.settings.indent ? [indent ?? js`""`] : [])];
+        return js`${out} += ${indented(indent, open)} + ${this.object(shape.body)}(${join(parts, ", ")});`;
+      }
+      case "union":
+        return js`switch (${pickVariant(program, shape.schema, value)}) {
+            ${shape.variants.map((variant, index) => js`case ${index}: ${this.element(variant, value, place)} break;`)}
+          }`;
+      case "choice":
+        return switchOnCase(program, shape, place.earlier, undefined, (chosen) => this.element(chosen, value, place));
+      case "converted": {
+        const wire = program.name("wire");
+        return js`const ${wire} = ${program.bind(shape.schema.to, "convert")}(${value});
+          ${this.element(shape.inner, wire, place)}`;
+      }
+    }
+  }
+
+  /** Returns a statement that checks a scalar, and an expression for its escaped text. */
+  private spell(scalar: Scalar, value: Code, escaper: Record<string, unknown>): [Code, Code] {
+    const { program } = this;
+    const { schema } = scalar;
+    if (schema.kind === "integer" || schema.kind === "bool") return [checkValue(program, schema, value), value];
+    if (schema.kind === "string") return [checkValue(program, schema, value), js`${program.use(escaper)}(${value})`];
+    return [NOTHING, js`${program.use(escaper)}(${program.bind(scalar.format, `${schema.kind}Text`)}(${value}))`];
+  }
+
+  /** Returns the declarations for an element's children, and their place. */
+  private inside({ indent, earlier }: Omit<Place, "out">): [Code, Place] {
+    const { program } = this;
+    const inside = { out: program.name("content"), indent: indent && program.name("inner"), earlier };
+    const declarations = js`let ${inside.out} = "";
+      ${inside.indent ? js`const ${inside.indent} = ${program.use({ deeper })}(${indent});` : NOTHING}`;
+    return [declarations, inside];
+  }
+
+  private parent({ open, close }: Tag, place: Place, children: (inside: Place) => Code): Code {
+    const { out, indent } = place;
+    const [declarations, inside] = this.inside(place);
+    return js`${declarations}
+      ${children(inside)}
+      ${out} += ${indented(indent, open)} + ${this.program.use({ enclose })}(${inside.out}, ${indented(indent, close)});`;
+  }
+
+  private items({ schema, item }: ListShape, value: Code, place: Place): Code {
+    const { program } = this;
+    const [index, each] = [program.name("index"), program.name("item")];
+    const items = schema.kind === "set" ? program.name("items") : value;
+    const check =
+      schema.kind === "set"
+        ? js`const ${items} = ${program.use({ itemsOf })}(${program.bind(schema, "setType")}, ${value});`
+        : checkValue(program, schema, value);
+    const write = js`const ${each} = ${items}[${index}];
+      ${this.element(item, each, place)}`;
+    return js`${check}
+      for (let ${index} = 0; ${index} < ${items}.length; ${index}++) {
+        ${atPath(program, js`${program.use({ itemSegment })}(${index})`, write)}
+      }`;
+  }
+
+  private entries(shape: MapShape, value: Code, place: Place): Code {
+    const { program } = this;
+    const [entries, index, key, item] = ["entries", "index", "key", "item"].map((word) => program.name(word));
+    const sides = (inside: Place) => js`
+      ${atPath(program, js`${program.use({ keySegment })}(${index})`, this.element(shape.key, key, inside))}
+      ${atPath(program, js`${program.use({ valueSegment })}(${key}, ${index})`, this.element(shape.value, item, inside))}`;
+    return js`const ${entries} = ${program.use({ entriesOf })}(${program.bind(shape.schema, "mapType")}, ${value});
+      for (let ${index} = 0; ${index} < ${entries}.length; ${index}++) {
+        const [${key}, ${item}] = ${entries}[${index}];
+        ${this.parent(shape.entry, place, sides)}
+      }`;
+  }
+
+  private present(member: Member, value: Code, place: Place): Code {
+    if (member.place === "element") {
+      const { shape, omits } = member;
+      return this.element(shape.kind === "nullable" && omits ? shape.inner : shape, value, place);
+    }
+    const [check, text] = this.spell(member.scalar, value, "tag" in member ? { escapeAttribute } : { escapeText });
+    return js`${check}
+      ${"tag" in member ? js`attributes += ${` ${member.tag.name}="`} + ${text} + '"';` : js`${place.out} += ${text};`}`;
+  }
+
+  private member(member: Member, value: Code, place: Place): Code {
+    const { program } = this;
+    const leftOut = () => js`${program.use({ checkLeftOut })}(${program.bind(member.field, "field")}, ${value});`;
+    let write: Code;
+    if (canVanish(member) && canBeMissing(member.field)) {
+      const before = program.name("before");
+      write = js`const ${before} = ${place.out}.length;
+        ${this.present(member, value, place)}
+        if (${place.out}.length === ${before}) ${leftOut()}`;
+    } else write = this.present(member, value, place);
+    if (!member.omits) return write;
+    return js`if (!(${absenceTest(member.omits, value)})) {
+        ${write}
+      }${member.omitsInDoubt ? js` else ${leftOut()}` : NOTHING}`;
+  }
+
+  private field({ schema }: Body, member: Member, value: Code, place: Place, isWatched: boolean): Code {
+    const { program } = this;
+    const { field } = member;
+    const normalize = isWatched ? normalizer(field.type) : undefined;
+    let write = js`${this.member(member, value, place)}
+      ${normalize ? js`${value} = ${program.bind(normalize, "normalize")}(${value});` : NOTHING}`;
+    if (field.when) {
+      write = js`if (${program.bind(field.when, "condition")}(${partialInstance(program, schema, place.earlier)})) {
+          ${write}
+        } else ${value} = ${program.use({ omittedValue })}(${program.bind(field, "field")}, ${value});`;
+    }
+    const load = js`${value} = ${loadField(program, js`owner`, field)};`;
+    return js`let ${value};
+      ${atPath(program, js`${member.segment}`, [load, write])}`;
+  }
+
+  /** Declares the function that returns all of an object's element after its name. */
+  private object(body: Body): Code {
+    const { program, settings } = this;
+    const { schema, members, content } = body;
+    return program.once(body, "", "writeObject", (name) => {
+      // White space beside text would become part of it.
+      const indent = settings.indent && !content.text ? js`indent` : undefined;
+      const [declarations, inside] = this.inside({ indent, earlier: [] });
+      const values = members.map(() => program.name("member"));
+      const fields = members.map((member, index) => {
+        const isWatched = member.field.type.kind !== "presence" || schema.fields.some((field) => field.when);
+        return this.field(body, member, values[index], { ...inside, earlier: values.slice(0, index) }, isWatched);
+      });
+      const rest = js`${inside.out} === "" ? ${EMPTY} : ">" + ${inside.out} + ${indented(indent, js`close`)}`;
+      const hasAttributes = content.attributes.length > 0;
+      const code = js`${checkInstance(program, schema, js`owner`)}
+        if (depth > ${settings.maxDepth}) throw ${program.use({ tooDeep })}(${settings.maxDepth});
+        ${hasAttributes ? js`let attributes = "";` : NOTHING}
+        ${declarations}
+        ${fields}
+        return ${hasAttributes ? js`attributes + (${rest})` : rest};`;
+      const parameters = settings.indent ? js`owner, close, depth, indent` : js`owner, close, depth`;
+      program.declareFunction(name, `write ${schema.name}`, parameters, code);
+    });
+  }
+}
+
+/** Declares the function that returns the root element of a value, and returns its name. */
+export function compileWrite(program: Program, root: Shape, settings: XmlSettings): Code {
+  const name = program.name("writeRoot");
+  const place = { out: js`markup`, indent: settings.indent ? js`indent` : undefined, earlier: [] };
+  const code = js`const depth = 0;
+    let markup = "";
+    ${new Generator(program, settings).element(root, js`root`, place)}
+    return markup;`;
+  program.declareFunction(name, "write", js`root, indent`, code);
+  return name;
+}

@@ -1,0 +1,57 @@
+import { classAnnotation } from "../../decorators/classes.js";
+import { type ClassMark, fieldDecorator } from "../../decorators/metadata.js";
+import { annotation } from "../../decorators/modifiers.js";
+import type { Annotation } from "../../decorators/typing.js";
+import { SchemaError } from "../errors.js";
+
+/** The options of `@xmlRoot`. */
+export interface XmlRootOptions {
+  /** The namespace of the root element, and of the class's own elements wherever it appears. */
+  namespace?: string;
+}
+
+/** The options of `@xmlElement`. */
+export interface XmlElementOptions {
+  /** Writes an absent value as an element with `xsi:nil="true"`, instead of leaving it out. */
+  nil?: boolean;
+}
+
+/** What a decorator was called with. It is checked on the class's first use. */
+export interface Mark {
+  readonly name?: unknown;
+  readonly options?: unknown;
+}
+
+function markOf(name: unknown, options: unknown): Mark {
+  return typeof name === "object" && name !== null && options === undefined ? { options: name } : { name, options };
+}
+
+/** Makes a decorator that works with or without parentheses. */
+function marker<Decorator>(key: string): Decorator {
+  return fieldDecorator({ kind: "annotation", key, value: {} }, (name: unknown, options: unknown) =>
+    annotation(key, markOf(name, options)),
+  );
+}
+
+/** Names the root element of a class's documents. The name defaults to the class's. */
+export function xmlRoot(name?: string, options?: XmlRootOptions): ClassMark;
+export function xmlRoot(options: XmlRootOptions): ClassMark;
+export function xmlRoot(name?: unknown, options?: unknown): ClassMark {
+  if (typeof name === "function") throw new SchemaError("declaration", '@xmlRoot needs a name; write @xmlRoot("Name")');
+  return classAnnotation("xmlRoot", markOf(name, options));
+}
+
+/** Names a field's element. On an array it repeats the element with no wrapper, unless `@xmlArrayItem` is there too. */
+export const xmlElement: Annotation & {
+  (name?: string, options?: XmlElementOptions): Annotation;
+  (options: XmlElementOptions): Annotation;
+} = marker("xmlElement");
+
+/** Names the items of an array, set or typed array, or the entries of a map or record. */
+export const xmlArrayItem: (name: string) => Annotation = marker("xmlArrayItem");
+
+/** Makes a field an attribute of its object's element. The name defaults to the field's. */
+export const xmlAttribute: Annotation & ((name?: string) => Annotation) = marker("xmlAttribute");
+
+/** Makes a field the text of its object's element. */
+export const xmlText: Annotation & (() => Annotation) = marker("xmlText");

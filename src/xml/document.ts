@@ -1,0 +1,95 @@
+import { assembleCodec } from "../bytes/assemble.js";
+import { writeUtf8 } from "../bytes/text-write.js";
+import type { Codec } from "../codec.js";
+import { DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
+import type { Schema } from "../schema/model.js";
+import { rooted, rootName, within } from "../schema/paths.js";
+import { tooDeep } from "../schema/values.js";
+import { matches, wrongName } from "./elements.js";
+import { pathAlong } from "./locate.js";
+import type { XmlSettings } from "./options.js";
+import { Parser } from "./parser.js";
+import { planOf } from "./plan.js";
+import type { Plan } from "./shapes.js";
+import { positionIn, type Source, sourceOfBytes, sourceOfText } from "./source.js";
+import type { XmlNode } from "./tree.js";
+
+/** What an engine makes for one type: the two ways between a value and its root element. */
+export interface RootRoutines {
+  write(value: unknown, indent: string): string;
+  read(root: XmlNode): unknown;
+  /** The generated text, or `""` for the interpreter. */
+  source: string;
+}
+
+/** Whole documents of one type, as bytes and as text. */
+export interface Documents {
+  readonly codec: Codec<unknown>;
+  toText(value: unknown): string;
+  fromText(text: string): unknown;
+}
+
+const DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
+
+function parseRoot({ root, span }: Plan, maxDepth: number, source: Source): XmlNode {
+  // The readers count objects exactly. This only stops the parser once no reader could accept the document.
+  const parser = new Parser(source, (maxDepth + 1) * span + 1, (offset) => tooDeep(maxDepth, offset));
+  let element: XmlNode;
+  try {
+    element = parser.parse();
+  } catch (error) {
+    throw within(error, pathAlong(root, parser.openElements()));
+  }
+  if (matches(element, root.tag)) return element;
+  const reason = `wrong root: ${wrongName(root.tag, element, "element")}; check the type, or its @xmlRoot`;
+  throw new DecodeError("invalid", reason, { offset: element.offset });
+}
+
+/** Finishes an error whose offset is an index in the text. */
+function placed(thrown: unknown, root: string, source: Source): unknown {
+  const error = rooted(thrown, root, DecodeError);
+  if (error === thrown || !(error instanceof DecodeError)) return error;
+  const { code, reason, path, offset } = error;
+  const place: ErrorPlace = { path, offset: source.offsetOf(offset), ...positionIn(source.text, offset) };
+  if ("cause" in error) place.cause = error.cause;
+  return new DecodeError(code, reason, place);
+}
+
+/** Puts the declaration, the encodings and the parser around an engine's routines. */
+export function assembleDocuments(schema: Schema, settings: XmlSettings, routines: RootRoutines): Documents {
+  const plan = planOf(schema);
+  const root = rootName(schema);
+  const indent = settings.indent ? "\n" : "";
+  const write = (value: unknown) => DECLARATION + routines.write(value, indent);
+
+  function read(source: Source): unknown {
+    try {
+      return routines.read(parseRoot(plan, settings.maxDepth, source));
+    } catch (error) {
+      throw placed(error, root, source);
+    }
+  }
+
+  return {
+    codec: assembleCodec(
+      {
+        write: (writer, value, at) => writeUtf8(writer, at, write(value)),
+        read(reader) {
+          const value = read(sourceOfBytes(reader));
+          reader.offset = reader.end;
+          return value;
+        },
+        source: routines.source,
+      },
+      root,
+    ),
+    toText(value) {
+      try {
+        return write(value);
+      } catch (error) {
+        throw rooted(error, root, EncodeError);
+      }
+    },
+    fromText: (text) => read(sourceOfText(text)),
+  };
+}

@@ -1,0 +1,82 @@
+import { DecodeError, EncodeError, show } from "../errors.js";
+import { formatDecimal, parseDecimal } from "../schema/dotnet.js";
+import type { FloatSchema, IntegerSchema } from "../schema/model.js";
+import { F32_OVERFLOW } from "../schema/values.js";
+
+/** The error for text that is not a spelling of its type. */
+export function misspelt(expected: string, text: string, offset: number, cure = ""): DecodeError {
+  const advice = text.trim() === "" ? 'give it a value, or for an absent one leave it out or use xsi:nil="true"' : cure;
+  return new DecodeError("invalid", `expected ${expected}, found ${show(text)}${advice && `; ${advice}`}`, { offset });
+}
+
+function notNumber(expected: string, text: string, offset: number): DecodeError {
+  const cure = /\d[,'\s]\d/.test(text) ? "write a point before any fraction, and no separator between thousands" : "";
+  return misspelt(expected, text, offset, cure);
+}
+
+function outOfRange(expected: string, text: string, offset: number): DecodeError {
+  return new DecodeError("range", `expected ${expected}, found ${show(text.trim())}`, { offset });
+}
+
+function parseAnyInteger(type: IntegerSchema, text: string, offset: number): number | bigint {
+  const expected = `${type.name}, an integer from ${type.min} to ${type.max}`;
+  const spelling = text.trim();
+  if (!/^[+-]?\d+$/.test(spelling)) throw notNumber(expected, text, offset);
+  // A double comes first because BigInt takes more than linear time over a long run of digits.
+  const rough = Number(spelling) + 0;
+  const value = type.big && Math.abs(rough) < 1e20 ? BigInt(spelling) : rough;
+  if (value < type.min || value > type.max) throw outOfRange(expected, text, offset);
+  return value;
+}
+
+/** Reads an integer of the type's JavaScript kind. */
+export function parseInteger(type: IntegerSchema, text: string, offset: number): number | bigint {
+  const { length } = text;
+  const start = text.charCodeAt(0) === 0x2d ? 1 : 0;
+  if (type.big || length === start || length > 9) return parseAnyInteger(type, text, offset);
+  let value = 0;
+  for (let index = start; index < length; index++) {
+    const digit = text.charCodeAt(index) - 0x30;
+    if (digit < 0 || digit > 9) return parseAnyInteger(type, text, offset);
+    value = value * 10 + digit;
+  }
+  if (start === 1) value = -value | 0;
+  return value >= type.min && value <= type.max ? value : parseAnyInteger(type, text, offset);
+}
+
+/** Spells a float as XML Schema does, in the fewest digits that read back the same. */
+export function formatFloat(type: FloatSchema, value: number): string {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? "NaN" : value > 0 ? "INF" : "-INF";
+  const exact = type.bits === 32 ? Math.fround(value) : value;
+  if (exact === 0) return Object.is(exact, -0) ? "-0" : "0";
+  if (type.bits === 64) return String(exact);
+  let digits = 1;
+  while (Math.fround(Number(exact.toPrecision(digits))) !== exact) digits++;
+  return String(Number(exact.toPrecision(digits)));
+}
+
+/** Reads a float. One too large for its type is an error, not an infinity. */
+export function parseFloating(type: FloatSchema, text: string, offset: number): number {
+  const spelling = text.trim();
+  if (/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(spelling)) {
+    const value = Number(spelling);
+    if (type.bits === 64 && Number.isFinite(value)) return value;
+    if (Math.abs(value) < F32_OVERFLOW) return Math.fround(value);
+    throw outOfRange(`a number that f${type.bits} can hold`, text, offset);
+  }
+  if (/^[+-]?inf(inity)?$/i.test(spelling)) return spelling[0] === "-" ? -Infinity : Infinity;
+  if (/^nan$/i.test(spelling)) return Number.NaN;
+  throw notNumber("a number such as 1.5 or 2E+10", text, offset);
+}
+
+/** Reads any spelling of a decimal, and returns the one that `dotnet.decimal` holds. The scale is kept. */
+export function parseAnyDecimal(text: string, offset: number): string {
+  const [, sign, whole, fraction] = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?$/.exec(text.trim()) ?? [];
+  if (whole === undefined) throw notNumber("a decimal such as -12.50", text, offset);
+  const spelling = (sign === "-" ? sign : "") + (whole.replace(/^0+/, "") || "0") + (fraction ? `.${fraction}` : "");
+  try {
+    return formatDecimal(parseDecimal(spelling));
+  } catch (error) {
+    throw error instanceof EncodeError ? new DecodeError(error.code, error.reason, { offset }) : error;
+  }
+}
