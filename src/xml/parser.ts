@@ -9,6 +9,13 @@ import { ATTRIBUTES, FIRST, NEXT, Tree, type XmlNode } from "./tree.js";
 // saxes can resolve namespaces too, but that nearly doubles its time, and searches the ancestors of every element.
 const OPTIONS = { xmlns: false, position: false, defaultXMLVersion: "1.0", forceXMLVersion: true } as const;
 
+/**
+ * An element with an ASCII name, no attributes, and text that stands for itself. It is well-formed wherever content
+ * may stand, and taking it out leaves the rest as well or as ill formed as it was, so saxes need not see it. Most
+ * elements of a data file are such: with saxes reading them too, decoding took 1.6 times as long.
+ */
+const PLAIN_LEAF = /<([A-Za-z_][\w.-]*)>[\t\n\x20-\x25\x27-\x3b\x3d\x3f-\ud7ff]*<\/\1>/g;
+
 /** A prefix, and the number of the namespace that it stands for now. 0 is no namespace. */
 interface Prefix {
   readonly text: string;
@@ -40,14 +47,16 @@ function invalid(reason: string, offset: number): DecodeError {
 export class Parser {
   private readonly saxes = new SaxesParser(OPTIONS);
   private readonly tree: Tree;
-  /** Where saxes starts: it would refuse white space before the declaration. */
-  private readonly start: number;
+  /** How much of the text has been read, and how much of that saxes has not seen. */
+  private read = 0;
+  private bypassed = 0;
   /** The rows of the elements that have not ended, outermost first. */
   private readonly open: number[] = [];
   /** The element that ended last, while no other has started since. */
   private previous = 0;
   private attributes: Attribute[] = [];
-  private startTagEnd = 0;
+  /** Where the last tag ended. */
+  private tagEnd = -1;
   /** The text since the last tag, and whether any of it was CDATA. */
   private run = "";
   private quoted = false;
@@ -64,9 +73,9 @@ export class Parser {
     private readonly tooDeep: (offset: number) => unknown,
   ) {
     this.tree = new Tree(source.text);
-    let start = 0;
-    while (isSpace(source.text.charCodeAt(start))) start++;
-    this.start = start;
+    // saxes would refuse white space before the declaration.
+    while (isSpace(source.text.charCodeAt(this.read))) this.read++;
+    this.bypassed = this.read;
   }
 
   /** Parses the whole document, and returns its root. */
@@ -75,8 +84,8 @@ export class Parser {
     let ended = false;
     // Each handler is a new property of the parser. With an eighth, V8 turns that into a slow dictionary.
     saxes.on("attribute", ({ name, value }) => this.attribute(name, value));
-    saxes.on("opentag", ({ name }) => this.openTag(name));
-    saxes.on("closetag", () => this.closeTag());
+    saxes.on("opentag", ({ name }) => this.openTag(name, this.position()));
+    saxes.on("closetag", () => this.closeTag(this.position()));
     saxes.on("text", (text) => {
       this.run += text;
     });
@@ -88,10 +97,11 @@ export class Parser {
     saxes.on("error", ({ message }) => {
       // saxes ends an element before it compares the names.
       if (message === "unexpected close tag.") this.open.push(this.previous);
-      const stretch = { from: this.startTagEnd, to: ended ? source.text.length : this.position(), ended };
+      const stretch = { from: Math.max(this.tagEnd, 0), to: ended ? source.text.length : this.position(), ended };
       throw syntaxError(message, source.text, stretch, this.openElements().at(-1));
     });
-    saxes.write(source.text.slice(this.start));
+    this.readPlainLeaves();
+    this.feed(source.text.length);
     if (source.fault) throw new DecodeError(source.fault.code, source.fault.reason, { offset: source.text.length });
     ended = true;
     saxes.close();
@@ -104,7 +114,31 @@ export class Parser {
   }
 
   private position(): number {
-    return this.start + this.saxes.position;
+    return this.bypassed + this.saxes.position;
+  }
+
+  private feed(end: number): void {
+    this.saxes.write(this.source.text.slice(this.read, end));
+    this.read = end;
+  }
+
+  /** Reads as far as the last plain leaf, and feeds saxes all that lies between them. */
+  private readPlainLeaves(): void {
+    const { text } = this.source;
+    const pattern = new RegExp(PLAIN_LEAF);
+    for (let leaf = pattern.exec(text); leaf; leaf = pattern.exec(text)) {
+      const { 1: name, index } = leaf;
+      let start = index;
+      while (start > this.read && isSpace(text.charCodeAt(start - 1))) start--;
+      if (start > this.read) this.feed(start);
+      // Unless it follows a tag inside the root, it may lie in a comment, in CDATA or after text.
+      if (start !== this.tagEnd || this.open.length === 0) continue;
+      const [textStart, end] = [index + name.length + 2, pattern.lastIndex];
+      this.tree.setText(this.openTag(name, textStart), textStart, end - name.length - 3);
+      this.closeTag(end);
+      this.bypassed += end - start;
+      this.read = end;
+    }
   }
 
   private doctype(text: string): void {
@@ -122,9 +156,8 @@ export class Parser {
     this.attributes.push({ name, value, offset: text.lastIndexOf(name, openingQuote), valueOffset: openingQuote + 1 });
   }
 
-  private openTag(name: string): void {
+  private openTag(name: string, end: number): number {
     const { open, tree, attributes } = this;
-    const end = this.position();
     const bare = end - name.length - 2;
     const offset = tree.source.charCodeAt(bare) === 0x3c ? bare : tree.source.lastIndexOf("<", end - 1);
     if (open.length >= this.maxLevel) throw this.tooDeep(offset);
@@ -137,17 +170,19 @@ export class Parser {
       if (this.previous === 0) tree.link(parent, FIRST, row);
       else tree.link(this.previous, NEXT, row);
     } else this.run = "";
-    this.startTagEnd = end;
+    this.tagEnd = end;
     this.previous = 0;
     open.push(row);
     if (attributes.length > 0) this.addAttributes(row, ordinary);
+    return row;
   }
 
-  private closeTag(): void {
+  private closeTag(end: number): void {
     const { open, shadowed } = this;
     const row = open.pop() as number;
     this.endRun(row, this.previous === 0);
     this.previous = row;
+    this.tagEnd = end;
     while (shadowed.length > 0 && shadowed[shadowed.length - 1].level >= open.length) {
       const [{ prefix, namespace }] = shadowed.splice(-1);
       prefix.namespace = namespace;
@@ -156,7 +191,7 @@ export class Parser {
 
   private endRun(row: number, isLeaf: boolean): void {
     const { run } = this;
-    if (run !== "" && (isLeaf || this.quoted || !isBlank(run))) this.tree.append(row, run, this.startTagEnd);
+    if (run !== "" && (isLeaf || this.quoted || !isBlank(run))) this.tree.append(row, run, this.tagEnd);
     this.run = "";
     this.quoted = false;
   }

@@ -64,13 +64,18 @@ export class Tree {
     this.cells[row + link] = target;
   }
 
+  /** Makes a stretch of the source a row's text. */
+  setText(row: number, start: number, end: number): void {
+    this.cells[row + TEXT] = start;
+    this.cells[row + TEXT_LENGTH] = end - start;
+  }
+
   /** Adds to a row's text. `start` is where the source is likely to spell it just so. */
   append(row: number, text: string, start: number): void {
     const { cells } = this;
     if (cells[row + TEXT] < 0) this.strings[~cells[row + TEXT]] += text;
     else if (cells[row + TEXT_LENGTH] === 0 && this.source.startsWith(text, start)) {
-      cells[row + TEXT] = start;
-      cells[row + TEXT_LENGTH] = text.length;
+      this.setText(row, start, text.length + start);
     } else cells[row + TEXT] = ~this.keep(this.textOf(row) + text);
   }
 
