@@ -180,10 +180,10 @@ class Generator {
       }${member.omitsInDoubt ? js` else ${leftOut()}` : NOTHING}`;
   }
 
-  private field({ schema }: Body, member: Member, value: Code, place: Place, isWatched: boolean): Code {
+  private field({ schema, looksBack }: Body, member: Member, value: Code, place: Place): Code {
     const { program } = this;
     const { field } = member;
-    const normalize = isWatched ? normalizer(field.type) : undefined;
+    const normalize = looksBack ? normalizer(field.type) : undefined;
     let write = js`${this.member(member, value, place)}
       ${normalize ? js`${value} = ${program.bind(normalize, "normalize")}(${value});` : NOTHING}`;
     if (field.when) {
@@ -205,10 +205,9 @@ class Generator {
       const indent = settings.indent && !content.text ? js`indent` : undefined;
       const [declarations, inside] = this.inside({ indent, earlier: [] });
       const values = members.map(() => program.name("member"));
-      const fields = members.map((member, index) => {
-        const isWatched = member.field.type.kind !== "presence" || schema.fields.some((field) => field.when);
-        return this.field(body, member, values[index], { ...inside, earlier: values.slice(0, index) }, isWatched);
-      });
+      const fields = members.map((member, index) =>
+        this.field(body, member, values[index], { ...inside, earlier: values.slice(0, index) }),
+      );
       const rest = js`${inside.out} === "" ? ${EMPTY} : ">" + ${inside.out} + ${indented(indent, js`close`)}`;
       const hasAttributes = content.attributes.length > 0;
       const code = js`${checkInstance(program, schema, js`owner`)}

@@ -22,6 +22,9 @@ export interface Mark {
   readonly options?: unknown;
 }
 
+/** A decorator that can also be called. Without `~adds`, `struct` would take it for a `() => Class`. */
+type Marker = Annotation & { readonly "~adds": never };
+
 function markOf(name: unknown, options: unknown): Mark {
   return typeof name === "object" && name !== null && options === undefined ? { options: name } : { name, options };
 }
@@ -42,7 +45,7 @@ export function xmlRoot(name?: unknown, options?: unknown): ClassMark {
 }
 
 /** Names a field's element. On an array it repeats the element with no wrapper, unless `@xmlArrayItem` is there too. */
-export const xmlElement: Annotation & {
+export const xmlElement: Marker & {
   (name?: string, options?: XmlElementOptions): Annotation;
   (options: XmlElementOptions): Annotation;
 } = marker("xmlElement");
@@ -51,7 +54,7 @@ export const xmlElement: Annotation & {
 export const xmlArrayItem: (name: string) => Annotation = marker("xmlArrayItem");
 
 /** Makes a field an attribute of its object's element. The name defaults to the field's. */
-export const xmlAttribute: Annotation & ((name?: string) => Annotation) = marker("xmlAttribute");
+export const xmlAttribute: Marker & ((name?: string) => Annotation) = marker("xmlAttribute");
 
 /** Makes a field the text of its object's element. */
-export const xmlText: Annotation & (() => Annotation) = marker("xmlText");
+export const xmlText: Marker & (() => Annotation) = marker("xmlText");

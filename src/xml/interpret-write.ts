@@ -120,7 +120,7 @@ class Walk {
         else {
           if (member.place === "attribute") attributes += this.member(member, value, "");
           else content += this.member(member, value, deeper(inside));
-          const normalize = normalizer(field.type);
+          const normalize = body.looksBack ? normalizer(field.type) : undefined;
           if (normalize) value = normalize(value);
         }
         this.earlier.push(value);

@@ -70,6 +70,10 @@ function takesItemName(type: Schema): boolean {
   return isList(schema) || schema.kind === "map" || schema.kind === "record";
 }
 
+function hasChoice(type: Schema): boolean {
+  return type.kind === "choice" || (type.kind !== "object" && children(type).some(hasChoice));
+}
+
 function takesNil(shape: Shape): boolean {
   if (shape.kind === "choice") return [...shape.cases.values()].some(takesNil);
   if (shape.kind === "list") return !shape.content && takesNil(shape.item);
@@ -223,7 +227,8 @@ class Planner {
     const members: Member[] = [];
     const [elements, attributes]: Part[][] = [[], []];
     const content = { elements, attributes, text: false, typeName: (schema.class && schema.name) || undefined };
-    const body = { schema, members, content };
+    const looksBack = schema.fields.some((field) => field.when || hasChoice(field.type));
+    const body = { schema, members, looksBack, content };
     byNamespace.set(namespace, body);
 
     const owner = schema.name || outerPath;

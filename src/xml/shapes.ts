@@ -143,6 +143,8 @@ export interface ConvertedShape {
 export interface Body {
   readonly schema: ObjectSchema;
   readonly members: readonly Member[];
+  /** A condition or a union in it reads an earlier field. */
+  readonly looksBack: boolean;
   readonly content: Content;
 }
 

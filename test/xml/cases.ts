@@ -1,9 +1,8 @@
 import * as b from "bytecast";
 import { xmlArrayItem, xmlAttribute, xmlElement, xmlRoot, xmlText } from "bytecast/xml";
+import { instance } from "../support/expectations.js";
 
 // The classes and values of test/vectors/dotnet/Vectors.cs and test/golden/xml/mono/Cases.cs.
-
-export const make = (Class, fields) => Object.assign(new Class(), fields);
 
 export enum Tier {
   Basic,
@@ -38,11 +37,11 @@ export class Member {
   @b.bytes Photo;
 }
 
-export const member = make(Member, {
-  name: make(Name, { first: "Zoë", last: "O'Neil & <Sons>" }),
+export const member = instance(Member, {
+  name: instance(Name, { first: "Zoë", last: "O'Neil & <Sons>" }),
   addresses: [
-    make(Address, { street: "1 High St", unit: "007", city: "Leeds", country: "UK" }),
-    make(Address, { street: "2 Low Rd", unit: null, city: null, country: '"IE"' }),
+    instance(Address, { street: "1 High St", unit: "007", city: "Leeds", country: "UK" }),
+    instance(Address, { street: "2 Low Rd", unit: null, city: null, country: '"IE"' }),
   ],
   Joined: new Date("2001-02-03T04:05:06.789Z"),
   Tier: Tier.Gold,
@@ -149,7 +148,7 @@ export const CASES: Record<string, { type: b.Type; value: unknown }> = {
     Grid: [b.array(b.array(b.i32)), [[1, 2], []]],
     Cube: [b.array(b.array(b.array(b.nullable(b.string)))), [[["a", null]]]],
     Gaps: [b.array(b.nullable(b.i32)), [1, null]],
-    Points: [b.array(b.nullable(Point)), [make(Point, { X: 1, Y: 2 }), null]],
+    Points: [b.array(b.nullable(Point)), [instance(Point, { X: 1, Y: 2 }), null]],
     Set: [b.set(b.u32), new Set([7, 3])],
     Octets: [b.array(b.u8), [1]],
     Blobs: [b.array(b.typedArray(Uint8Array)), [Uint8Array.of(1, 2)]],
@@ -166,10 +165,10 @@ export const CASES: Record<string, { type: b.Type; value: unknown }> = {
   }),
   unions: {
     type: Zoo,
-    value: make(Zoo, {
-      Star: make(Dog, { Name: "Rex", Good: true }),
-      Animals: [make(Cat, { Name: "Tom", Lives: 9 }), make(Dog, { Name: "Bo", Good: false }), null],
-      Guests: [make(Cat, { Name: "Kit", Lives: 1 })],
+    value: instance(Zoo, {
+      Star: instance(Dog, { Name: "Rex", Good: true }),
+      Animals: [instance(Cat, { Name: "Tom", Lives: 9 }), instance(Dog, { Name: "Bo", Good: false }), null],
+      Guests: [instance(Cat, { Name: "Kit", Lives: 1 })],
     }),
   },
   texts: table("Texts", {
@@ -179,19 +178,22 @@ export const CASES: Record<string, { type: b.Type; value: unknown }> = {
       b.struct({ currency: [xmlAttribute, b.string], amount: [xmlText, b.dotnet.decimal] }),
       { currency: "EUR", amount: "9.90" },
     ],
-    Note: [Note, make(Note, { language: "en", body: "x < y" })],
+    Note: [Note, instance(Note, { language: "en", body: "x < y" })],
     Mixed: [b.struct({ body: [xmlText(), b.string], Count: b.i32 }), { body: "text", Count: 2 }],
   }),
   namespaces: {
     type: Namespaces,
-    value: make(Namespaces, { Plain: make(Part, { Sizes: [1] }), Derived: make(Bolt, { Sizes: [1], Pitch: 2 }) }),
+    value: instance(Namespaces, {
+      Plain: instance(Part, { Sizes: [1] }),
+      Derived: instance(Bolt, { Sizes: [1], Pitch: 2 }),
+    }),
   },
   spellings: table("Spellings", {
     Doubles: [b.array(b.f64), [1e21, 1e-7, 1e15, Number.MAX_VALUE, Number.MIN_VALUE, 0.1 + 0.2]],
     Floats: [b.array(b.f32), [2 ** 128 - 2 ** 104, 2 ** -149, 16777216]],
     Blanks: [b.array(b.string), [" ", "\n\t", "\r\n", "a\r\nb\r"]],
-    Blank: [Note, make(Note, { language: undefined, body: "  " })],
-    Plain: [animal, make(Animal, { Name: "Any" })],
+    Blank: [Note, instance(Note, { language: undefined, body: "  " })],
+    Plain: [animal, instance(Animal, { Name: "Any" })],
   }),
-  "root-array": { type: b.array(Point), value: [make(Point, { X: 1, Y: -1 })] },
+  "root-array": { type: b.array(Point), value: [instance(Point, { X: 1, Y: -1 })] },
 };
