@@ -40,7 +40,7 @@ export function assembleCodec<T>({ write, read, source }: Routines, root: string
     source,
 
     serialize(value) {
-      const writer = borrowWriter();
+      const writer = borrowWriter(true);
       try {
         return takeBytes(writer, write(writer, value, 0));
       } catch (error) {

@@ -22,22 +22,28 @@ const { buffer: home, view: homeView } = sharedWriter;
 const homeViews: (Uint8Array<ArrayBuffer> | undefined)[] = new Array(VIEW_LIMIT + 1).fill(undefined);
 const copy = new Uint8Array(COPY_LIMIT);
 const sharedReader = new ByteReader(copy);
-const lent = { writer: false, reader: false };
+const lent = { writer: false, forTaking: false, reader: false };
 
 /** The last buffer that a message outgrew `home` into. The collector may take it back. */
 let spare: WeakRef<Uint8Array<ArrayBuffer>> | undefined;
 
-sharedWriter.findRoom = (needed, size, capacity) => {
-  // One block that dwarfs all before it is usually the end of its message. An exact fit is then handed over uncopied.
-  if (size > HOME_SIZE && size > (needed - size) * 8) return allocate(needed);
+function reusing(needed: number, size: number, capacity: number): Uint8Array<ArrayBuffer> {
   const kept = spare?.deref();
   return kept && kept.length >= needed ? kept : doubled(needed, size, capacity);
-};
+}
 
-/** Lends an empty writer. Give it back with `returnWriter`, whatever happens. */
-export function borrowWriter(): ByteWriter {
+/** One block that dwarfs all before it is usually the end of its message. An exact fit is then handed over uncopied. */
+function fitting(needed: number, size: number, capacity: number): Uint8Array<ArrayBuffer> {
+  return size > HOME_SIZE && size > (needed - size) * 8 ? allocate(needed) : reusing(needed, size, capacity);
+}
+
+sharedWriter.findRoom = (needed, size, capacity) => (lent.forTaking ? fitting : reusing)(needed, size, capacity);
+
+/** Lends an empty writer, `forTaking` if `takeBytes` will follow. Give it back with `returnWriter`, whatever happens. */
+export function borrowWriter(forTaking = false): ByteWriter {
   if (lent.writer) return new ByteWriter();
   lent.writer = true;
+  lent.forTaking = forTaking;
   return sharedWriter;
 }
 

@@ -8,8 +8,12 @@ const ENGINE: Rule = ["auto", "compiled", "interpreted"];
 const MAX_DEPTH: Rule = { expected: "a positive integer", test: (value) => isCount(value) && value > 0 };
 
 let defaultEngine: Engine = "auto";
-/** Each cache's way to drop what it chose under an earlier default. */
 const resets: (() => void)[] = [];
+
+/** Registers a way to drop what was chosen under an earlier default engine. */
+export function onConfigure(reset: () => void): void {
+  resets.push(reset);
+}
 
 /** Sets the engine of codecs that are asked for without one. Codecs already held stay as they are. */
 export function configure(options: { engine?: Engine }): void {
@@ -87,26 +91,16 @@ export function cachedCodecs<Options extends EngineOptions, Result>(
   }
 
   let plain = new WeakMap<object, Result>();
-  // A loop usually asks for one type again and again, and a WeakMap lookup would add a sixth to a small message.
-  const last: { type: unknown; codec?: Result } = { type: format, codec: undefined };
-  resets.push(() => {
+  onConfigure(() => {
     plain = new WeakMap();
-    last.type = format;
   });
 
-  function findPlain(type: unknown): Result {
-    let codec = plain.get(type as object);
-    if (codec === undefined) {
-      codec = find(type, undefined);
-      plain.set(type as object, codec);
-    }
-    last.type = type;
-    last.codec = codec;
+  function addPlain(type: unknown): Result {
+    const codec = find(type, undefined);
+    plain.set(type as object, codec);
     return codec;
   }
 
-  return (type, options) => {
-    if (options !== undefined) return find(type, options);
-    return type === last.type ? (last.codec as Result) : findPlain(type);
-  };
+  return (type, options) =>
+    options === undefined ? (plain.get(type as object) ?? addPlain(type)) : find(type, options);
 }

@@ -8,7 +8,7 @@ import type { Program } from "./program.js";
 /** Throws unless `value` can be written as this class or struct. */
 export function checkInstance(program: Program, schema: ObjectSchema, value: Code): Code {
   const doubts = [js`typeof ${value} !== "object"`, js`${value} === null`];
-  if (!schema.class) doubts.push(js`Array.isArray(${value})`);
+  if (!schema.class) doubts.push(js`${value}.constructor !== Object`);
   else {
     const other = js`${value}.constructor !== ${program.bind(schema.class, "Class")}`;
     doubts.push(hasPrivateFields(schema) ? other : js`(${other} && ${value}.constructor !== Object)`);

@@ -12,18 +12,26 @@ type Properties = Record<string, unknown>;
 /** For each slot, the prototypes that have been found to lose nothing in it. */
 const admitted = new WeakMap<ObjectSchema, WeakSet<object>>();
 
-function checkSubclass(schema: ObjectSchema, prototype: object): void {
+function checkSubclass(schema: ObjectSchema, subclass: { name: string }): void {
+  const added = lineage(subclass).slice(lineage(schema.class as object).length);
+  for (const field of added.flatMap((record) => [...record.fields.values()])) {
+    if (!field.access && schema.fields.some(({ name }) => name === field.name)) continue;
+    const found = `its subclass ${nameOf(subclass)}, whose field ${field.name} would be lost`;
+    throw new EncodeError("subclass", `expected ${schema.name}, found ${found}; list the subclass in a union`);
+  }
+  seal(subclass);
+}
+
+/** What these hold is not in their properties, so one would pass for an object whose fields are all absent. */
+const CONTAINER_TAG = /^\[object (Promise|Date|(Weak)?(Map|Set)|\w*Array(Buffer)?|DataView)\]$/;
+
+function checkPrototype(schema: ObjectSchema, value: object, prototype: object): void {
   const known = admitted.get(schema) ?? new WeakSet();
   if (known.has(prototype)) return;
-  const slot = schema.class as object;
-  if (Object.prototype.isPrototypeOf.call(slot, prototype.constructor)) {
-    const added = lineage(prototype.constructor).slice(lineage(slot).length);
-    for (const field of added.flatMap((record) => [...record.fields.values()])) {
-      if (!field.access && schema.fields.some(({ name }) => name === field.name)) continue;
-      const found = `its subclass ${nameOf(prototype.constructor)}, whose field ${field.name} would be lost`;
-      throw new EncodeError("subclass", `expected ${schema.name}, found ${found}; list the subclass in a union`);
-    }
-    seal(prototype.constructor);
+  if (schema.class && Object.prototype.isPrototypeOf.call(schema.class, prototype.constructor)) {
+    checkSubclass(schema, prototype.constructor);
+  } else if (CONTAINER_TAG.test(Object.prototype.toString.call(value))) {
+    throw typeError(`expected ${schema.name || "an object"}`, value, value instanceof Promise ? "await it" : undefined);
   }
   admitted.set(schema, known.add(prototype));
 }
@@ -35,15 +43,14 @@ export function hasPrivateFields(schema: ObjectSchema): boolean {
 
 /** Checks that a value can be written as this class or struct without losing a decorated field. */
 export function checkObject(schema: ObjectSchema, value: unknown): asserts value is object {
-  if (typeof value !== "object" || value === null || (Array.isArray(value) && value.constructor !== schema.class)) {
-    throw typeError(`expected ${schema.name || "an object"}`, value);
-  }
-  if (!schema.class || value.constructor === schema.class) return;
-  if (hasPrivateFields(schema) && !Object.prototype.isPrototypeOf.call(schema.class.prototype, value)) {
+  if (typeof value !== "object" || value === null) throw typeError(`expected ${schema.name || "an object"}`, value);
+  if (value.constructor === (schema.class ?? Object)) return;
+  if (hasPrivateFields(schema) && !Object.prototype.isPrototypeOf.call(schema.class?.prototype, value)) {
     throw typeError(`expected an instance of ${schema.name}, which has #private fields`, value);
   }
+  if (value.constructor === Object) return;
   const prototype = Object.getPrototypeOf(value);
-  if (prototype !== Object.prototype && prototype !== null) checkSubclass(schema, prototype);
+  if (prototype !== null) checkPrototype(schema, value, prototype);
 }
 
 /** Reads a field of the program's object. */
