@@ -45,7 +45,7 @@ export function ownRecord(owner: object): ClassRecord | undefined {
 /** Returns the record to add to. `holder` is a class, or under standard decorators its metadata object. */
 export function openRecord(holder: object | undefined): ClassRecord {
   if (!holder) {
-    throw new SchemaError("declaration", "the compiler gave the decorator no metadata; use TypeScript 5.7 or later");
+    throw new SchemaError("declaration", "the compiler gave the decorator no metadata; use TypeScript 5.2 or later");
   }
   if (Reflect.hasOwnMetadata(SEALED, holder)) {
     const cure = "declare all of it before its first use, which must not be in its own static initialiser";

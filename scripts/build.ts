@@ -1,0 +1,43 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+
+const compiler = join(dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin/tsc");
+
+function tsc(project: string): void {
+  execFileSync(process.execPath, [compiler, "--project", project], { stdio: "inherit" });
+}
+
+function filesIn(folder: string): string[] {
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
+  return names.filter((name) => /\.(js|d\.ts)$/.test(name)).map((name) => join(folder, name));
+}
+
+/** Gives a file of the CommonJS build, and those that it names, the extension that says so. */
+function markAsCommonJs(path: string): void {
+  const text = readFileSync(path, "utf8").replace(/(?<=(?:require\(|import\(|from |import )"\.[^"]*)\.js"/g, '.cjs"');
+  writeFileSync(path.replace(/\.([jt]s)$/, ".c$1"), text);
+  rmSync(path);
+}
+
+/** Says the same in words that TypeScript 5.2 knows, and that hold between two copies of the package. */
+function portable(declarations: string): string {
+  const text = declarations
+    // Typed arrays have been generic since 5.7. This is the same type there, and a plain Uint8Array before.
+    .replaceAll("Uint8Array<ArrayBuffer>", 'ReturnType<Uint8Array["slice"]>')
+    // A private member would make one copy's ByteWriter a different type from another's.
+    .replace(/^ +private (?!constructor).*\n/gm, "");
+  // NoInfer has been built in since 5.4. `export {}` keeps its stand-in private to the file.
+  return text.includes("NoInfer<")
+    ? `${text}type NoInfer<T> = [T][T extends unknown ? 0 : never];\nexport {};\n`
+    : text;
+}
+
+rmSync("dist", { recursive: true, force: true });
+tsc("tsconfig.build.json");
+tsc("tsconfig.cjs.json");
+for (const path of filesIn("dist")) {
+  if (path.endsWith(".d.ts")) writeFileSync(path, portable(readFileSync(path, "utf8")));
+}
+for (const path of filesIn("dist/cjs")) markAsCommonJs(path);
