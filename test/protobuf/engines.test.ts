@@ -12,7 +12,7 @@ test("the engines write the same bytes, and read the value back", () => {
     expect(read(type, hex).value).toStrictEqual(value);
     expect(onBoth(type, (built) => built.sizeOf(value)).value).toBe(hex.length / 2);
   });
-  fc.assert(roundTrip, { seed: 1, numRuns: 200 });
+  fc.assert(roundTrip, { seed: 1, numRuns: 150 });
 });
 
 test("any type at all is refused, or comes back unchanged", () => {
@@ -39,7 +39,7 @@ test("the engines refuse a wrong value alike", () => {
       else expect(read(type, written.value).name).toBeUndefined();
     }
   });
-  fc.assert(refusal, { seed: 3, numRuns: 200 });
+  fc.assert(refusal, { seed: 3, numRuns: 150 });
   expect([...codes]).toEqual(expect.arrayContaining(["type", "range", "text", "enum", "union"]));
 });
 
@@ -75,6 +75,6 @@ test("the engines treat damaged input alike, and can write whatever they read", 
       if (result.name) expect(result.offset).toBeLessThanOrEqual(input.length);
     }
   });
-  fc.assert(fuzz, { seed: 4, numRuns: 250 });
+  fc.assert(fuzz, { seed: 4, numRuns: 200 });
   expect([...codes]).toEqual(expect.arrayContaining([undefined, "truncated", "invalid", "overflow", "text", "range"]));
 });

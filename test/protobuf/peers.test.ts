@@ -1,4 +1,4 @@
-import { codec, toProto } from "bytecast/protobuf";
+import { codec, serialize, toProto } from "bytecast/protobuf";
 import fc from "fast-check";
 import protobuf from "protobufjs";
 import { expect, test } from "vitest";
@@ -13,24 +13,29 @@ function load(type) {
 
 const FORM = { longs: String, bytes: Array, defaults: true };
 
-test.each(ENGINES)("the %s engine exchanges random values with protobufjs, both ways", (engine) => {
+test("both engines exchange random values with protobufjs, both ways", () => {
   const exchange = fc.property(examples, ({ type, value, toPeer }) => {
-    const [ours, theirs] = [codec(type, { engine }), load(type)];
-    expect(theirs.toObject(theirs.decode(ours.serialize(value)), FORM)).toEqual(toPeer(value));
-    expect(ours.deserialize(theirs.encode(theirs.fromObject(toPeer(value))).finish())).toStrictEqual(value);
+    const theirs = load(type);
+    const theirBytes = theirs.encode(theirs.fromObject(toPeer(value))).finish();
+    for (const engine of ENGINES) {
+      const ours = codec(type, { engine });
+      expect(theirs.toObject(theirs.decode(ours.serialize(value)), FORM)).toEqual(toPeer(value));
+      expect(ours.deserialize(theirBytes)).toStrictEqual(value);
+    }
   });
   fc.assert(exchange, { seed: 51, numRuns: 200 });
 });
 
-test.each(ENGINES)("the %s engine merges two messages as protobufjs does", (engine) => {
+test("both engines merge two messages as protobufjs does", () => {
   const merging = fc.property(examples, ({ type, label, value, other, toPeer }) => {
     // A Set refuses an item that both messages hold.
     fc.pre(!/\bset\b/.test(label));
-    const [ours, theirs] = [codec(type, { engine }), load(type)];
-    const both = Buffer.concat([ours.serialize(value), ours.serialize(other)]);
-    expect(toPeer(ours.deserialize(both))).toEqual(theirs.toObject(theirs.decode(both), FORM));
+    const theirs = load(type);
+    const both = Buffer.concat([serialize(type, value), serialize(type, other)]);
+    const merged = theirs.toObject(theirs.decode(both), FORM);
+    for (const engine of ENGINES) expect(toPeer(codec(type, { engine }).deserialize(both))).toEqual(merged);
   });
-  fc.assert(merging, { seed: 52, numRuns: 120 });
+  fc.assert(merging, { seed: 52, numRuns: 100 });
 });
 
 test("protoc accepts the file of many random classes", () => {

@@ -6,7 +6,7 @@ import { type Code, js, NOTHING } from "../../codegen/code.js";
 import { checkInstance, loadField, pickVariant } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { reserve, store } from "../../codegen/scalars.js";
-import { depthOf } from "../../schema/graph.js";
+import { depthOf, weightOf } from "../../schema/graph.js";
 import { INTEGERS } from "../../schema/integers.js";
 import { fieldSegment, itemSegment, rootName } from "../../schema/paths.js";
 import { tooDeep } from "../../schema/values.js";
@@ -28,6 +28,9 @@ import {
 import { putTimestamp, TIMESTAMP_ROOM } from "../timestamp.js";
 import { UNKNOWN, writeUnknown } from "../unknown.js";
 import { putInt32 } from "../wire.js";
+
+/** A message of up to this many nodes is spelled out in its parent. That halves the time for rows of three numbers. */
+const INLINE_LIMIT = 12;
 
 /** The most that a tag takes. */
 const TAG_ROOM = 5;
@@ -70,29 +73,46 @@ class Generator {
   ) {}
 
   message(message: Message): Code {
+    return this.program.once(message, "", "write", (name) => {
+      const body = js`let view;
+        ${this.fields(message)}
+        return at;`;
+      this.program.declareFunction(name, `write ${rootName(message.schema)}`, js`writer, value, at, depth`, body);
+    });
+  }
+
+  /** Writes `value`, which `depth` objects enclose. */
+  private fields(message: Message): Code {
     const { program, maxDepth } = this;
     const { schema, slots } = message;
-    return program.once(message, "", "write", (name) => {
-      const prepared = new Map<number, [value: Code, number: Code]>();
-      const fields = slots.map((slot, position) => {
-        // Neighbours share one capacity check, up to the first that makes its own room.
-        const startsRun = position === 0 || endsRun(slots[position - 1]);
-        const run = startsRun ? slots.slice(position) : [];
-        const covered = run.slice(0, run.findIndex(endsRun) + 1 || undefined);
-        const room = covered.reduce((sum, next) => sum + varu32Size(next.number * 8) + roomOf(next.element), 0);
-        return js`${startsRun ? reserve(room) : NOTHING}
-          path = ${fieldSegment(schema.fields[slot.index].name)};
-          ${this.slot(message, slot, prepared)}`;
-      });
-      const tooMany = () => js`if (depth >= ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth});`;
-      const body = js`${checkInstance(program, schema, js`value`)}
-        ${maxDepth === undefined ? NOTHING : tooMany()}
-        let view, path = "";
-        ${atPath(program, js`path`, fields)}
-        const kept = value[${program.use({ UNKNOWN })}];
-        return kept === undefined ? at : ${program.use({ writeUnknown })}(writer, at, kept, ${program.bind(message, "message")});`;
-      program.declareFunction(name, `write ${rootName(schema)}`, js`writer, value, at, depth`, body);
+    const prepared = new Map<number, [value: Code, number: Code]>();
+    const fields = slots.map((slot, position) => {
+      // Neighbours share one capacity check, up to the first that makes its own room.
+      const startsRun = position === 0 || endsRun(slots[position - 1]);
+      const run = startsRun ? slots.slice(position) : [];
+      const covered = run.slice(0, run.findIndex(endsRun) + 1 || undefined);
+      const room = covered.reduce((sum, next) => sum + varu32Size(next.number * 8) + roomOf(next.element), 0);
+      return js`${startsRun ? reserve(room) : NOTHING}
+        path = ${fieldSegment(schema.fields[slot.index].name)};
+        ${this.slot(message, slot, prepared)}`;
     });
+    const tooMany = () => js`if (depth >= ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth});`;
+    return js`${checkInstance(program, schema, js`value`)}
+      ${maxDepth === undefined ? NOTHING : tooMany()}
+      let path = "";
+      ${atPath(program, js`path`, fields)}
+      const kept = value[${program.use({ UNKNOWN })}];
+      if (kept !== undefined) at = ${program.use({ writeUnknown })}(writer, at, kept, ${program.bind(message, "message")});`;
+  }
+
+  /** Writes a message without its byte count. A small one is spelled out, unless depth must be counted. */
+  private nested(message: Message, value: Code): Code {
+    if (this.maxDepth !== undefined) return js`at = ${this.message(message)}(writer, ${value}, at, depth + 1);`;
+    if (weightOf(message.schema) > INLINE_LIMIT) return js`at = ${this.message(message)}(writer, ${value}, at, 0);`;
+    return js`{
+      const value = ${value};
+      ${this.fields(message)}
+    }`;
   }
 
   private slot(message: Message, slot: Slot, prepared: Map<number, [Code, Code]>): Code {
@@ -207,11 +227,7 @@ class Generator {
 
   private parts(element: Element, value: Code): Parts {
     const { program } = this;
-    if (element.kind === "message") {
-      const depth = this.maxDepth === undefined ? js`0` : js`depth + 1`;
-      const call = js`at = ${this.message(element.message)}(writer, ${value}, at, ${depth});`;
-      return { check: NOTHING, put: this.delimited(call) };
-    }
+    if (element.kind === "message") return { check: NOTHING, put: this.delimited(this.nested(element.message, value)) };
     if (element.kind === "enum") {
       const { type, carrier } = element;
       const number = program.name("number");
