@@ -62,6 +62,9 @@ export function rooted(error: unknown, root: string, Failure: typeof EncodeError
   gathered.delete(error);
   if ("cause" in error) place.cause = error.cause;
   if (!(error instanceof DecodeError)) return new EncodeError(error.code, error.reason, place);
-  const { offset, line, column } = error;
-  return new DecodeError(error.code, error.reason, { ...place, offset, line, column });
+  // Spreading `place` into a new object would cost as much as making the error.
+  place.offset = error.offset;
+  place.line = error.line;
+  place.column = error.column;
+  return new DecodeError(error.code, error.reason, place);
 }
