@@ -1,0 +1,36 @@
+import { parseArgs } from "node:util";
+import { bundleCampaign, supervise, TARGETS, type Target } from "./supervise.js";
+
+// npm run fuzz -- [--seed N] [--seconds N] [--portable] [target...]
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    seed: { type: "string", default: String(Date.now() % 1e9) },
+    seconds: { type: "string", default: "600" },
+    portable: { type: "boolean", default: false },
+  },
+});
+const [seed, seconds] = [Number(values.seed), Number(values.seconds)];
+const targets = positionals.length > 0 ? (positionals as Target[]) : TARGETS;
+if (!Number.isInteger(seed) || !(seconds > 0) || !targets.every((target) => TARGETS.includes(target))) {
+  throw new Error(`expected a whole --seed, a positive --seconds, and targets among ${TARGETS.join(", ")}`);
+}
+
+console.log(`Seed ${seed}, ${seconds} s, ${values.portable ? "portable" : "Node"} back end`);
+const options = { seed, seconds, targets, rounds: Infinity, effort: 1, patienceSeconds: 10 };
+const { tallies, findings } = await supervise(await bundleCampaign(values.portable), options);
+
+const line = (name: string, ...cells: unknown[]) =>
+  console.log(name.padEnd(10) + cells.map((cell) => String(cell).padStart(14)).join(""));
+line("Target", "Inputs", "Accepted", "Over 4 KiB", "100,000 rows", "Error codes");
+for (const [target, { inputs, accepted, long, huge, codes }] of Object.entries(tallies)) {
+  line(target, inputs, `${((100 * accepted) / inputs).toFixed(1)}%`, long, huge, Object.keys(codes).length);
+}
+line(
+  "All",
+  Object.values(tallies).reduce((sum, { inputs }) => sum + inputs, 0),
+);
+for (const finding of findings) console.log(`\nFinding: ${finding}`);
+console.log(`\n${findings.length} findings`);
+process.exitCode = findings.length > 0 ? 1 : 0;

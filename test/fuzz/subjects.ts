@@ -1,0 +1,107 @@
+import * as b from "bytecast";
+import * as protobuf from "bytecast/protobuf";
+import * as xml from "bytecast/xml";
+import fc from "fast-check";
+import { messages } from "../protobuf/messages.js";
+import { type Sample, samples } from "../support/schemas.js";
+import { CASES } from "../xml/cases.js";
+import { type Mutator, mutateBytes } from "./mutate-bytes.js";
+import { mutateProtobuf } from "./mutate-protobuf.js";
+import { mutateXml } from "./mutate-xml.js";
+import type { Random } from "./random.js";
+
+/** A random type on both engines, with some sound messages. */
+export interface Subject {
+  label: string;
+  codecs: b.Codec<unknown>[];
+  seeds: Uint8Array[];
+  mutate: Mutator;
+}
+
+/** `long` is past the 4 KiB text window, `deep` is around the default `maxDepth`, and `huge` has over 100,000 rows. */
+export type Scale = "plain" | "long" | "deep" | "huge";
+
+const plain = fc.oneof(samples({ depth: 2 }), samples());
+const layouts = fc.oneof(samples({ layouts: true, depth: 2 }), samples({ layouts: true }));
+const binary = { codec: b.codec, mutate: mutateBytes, options: { endian: ["little", "big"], zeroCopy: [false, true] } };
+const documents = Object.entries(CASES).map(([label, { type, value }]) => ({ label, type, value: fc.constant(value) }));
+const inStruct = ({ label, type, value }: Sample) => ({
+  label: `struct{${label}}`,
+  type: b.struct({ inside: type }),
+  value: fc.record({ inside: value }),
+});
+
+const FORMATS = {
+  positional: { ...binary, types: plain },
+  layouts: { ...binary, types: layouts },
+  protobuf: {
+    codec: protobuf.codec,
+    mutate: mutateProtobuf,
+    options: { zeroCopy: [false, true] },
+    types: fc.oneof(messages(1), messages(), layouts.map(inStruct)),
+  },
+  xml: {
+    codec: xml.codec,
+    mutate: mutateXml,
+    options: { indent: [false, true], strict: [false, true] },
+    types: fc.oneof(plain, layouts, fc.constantFrom(...documents)),
+  },
+};
+
+export type Format = keyof typeof FORMATS;
+
+const scalars = samples({ depth: 0, layouts: true });
+
+/** Builds a type of this scale around a random one, and gives values for it. */
+function scaled(scale: Scale, type: b.Type, values: unknown[], random: Random): [b.Type, unknown[]] {
+  if (scale === "plain") return [type, values];
+  class Row {}
+  const row = (fields: object) =>
+    Object.assign(new Row(), { id: random.below(256), item: random.pick(values) }, fields);
+  if (scale === "deep") {
+    b.define(Row, { next: b.nullable(() => Row), id: b.u8, item: type, rest: b.array(() => Row) });
+    let chain = row({ next: null, rest: [] });
+    for (let depth = 505 + random.below(8); depth > 1; depth--) {
+      chain = row(random.oneIn(2) ? { next: chain, rest: [] } : { next: null, rest: [chain] });
+    }
+    return [Row, [chain]];
+  }
+  // With these three fields, the compiled readers switch paths at about 87,000 rows.
+  b.define(Row, { id: b.u8, item: type, name: random.oneIn(2) ? b.string : b.string({ length: 6 }) });
+  const count = scale === "huge" ? 100_001 + random.below(2000) : 150 + random.below(300);
+  const name = () => random.pick(["", "a", "abcde", "abcdef", "東京"]);
+  const rows = Array.from({ length: count }, () => row({ name: name() }));
+  return [
+    b.struct({ rows: b.array(Row), last: b.string }),
+    [{ rows, last: "after the rows".repeat(scale === "long" ? 300 : 1) }],
+  ];
+}
+
+/** Passes over what a format cannot express or write. */
+function unlessRefused<T>(make: () => T): T[] {
+  try {
+    return [make()];
+  } catch (error) {
+    if (error instanceof b.SchemaError || error instanceof b.EncodeError) return [];
+    throw error;
+  }
+}
+
+export function drawSubject(format: Format, scale: Scale, random: Random): Subject {
+  const { codec, mutate, options: choices, types } = FORMATS[format];
+  for (;;) {
+    const [sample] = random.draw<Sample>(scale === "huge" ? scalars : types, 1);
+    const drawn = random.draw(sample.value, 6);
+    // Short values keep a huge message to a few megabytes.
+    const items = scale === "huge" ? drawn.filter((value) => fc.stringify(value).length < 40) : drawn;
+    if (items.length === 0) continue;
+    const [type, values] = scaled(scale, sample.type, items, random);
+    const options = Object.fromEntries(Object.entries(choices).map(([name, all]) => [name, random.pick<unknown>(all)]));
+    const [writer] = unlessRefused(() => codec(type, { ...options, engine: "interpreted" }));
+    const seeds = writer ? values.flatMap((value) => unlessRefused(() => writer.serialize(value))) : [];
+    if (seeds.length === 0) continue;
+    if (scale === "plain" && random.oneIn(10)) options.maxDepth = random.size(4);
+    const codecs = (["compiled", "interpreted"] as const).map((engine) => codec(type, { ...options, engine }));
+    return { label: `${format} ${JSON.stringify(options)}, ${scale}: ${sample.label}`, codecs, seeds, mutate };
+  }
+}
