@@ -1,7 +1,9 @@
 import { Deflate, type DeflateOptions, deflateSync, Inflate } from "fflate";
+import { ByteWriter } from "../../bytes/writer.js";
 import { crc32 } from "../checksums.js";
 import { concatenate, EMPTY, slices } from "../chunks.js";
 import { type Backend, type Coder, type Compressor, corrupt, cutShort } from "./backend.js";
+import { DeflateCheck } from "./deflate-check.js";
 
 /** fflate inflates all that it is given. Deflate expands at most 1,032 times, so a slice gives about 8 MiB at most. */
 const INFLATE_SLICE = 8 * 1024;
@@ -15,58 +17,36 @@ function nextTurn(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve));
 }
 
-/**
- * fflate does not say where a stream ended, without which no footer or trailing byte can be found. These private
- * fields do, and are the reason why package.json names one exact version.
- */
-interface InflateState {
-  /** The input that is not yet used up. */
-  p: Uint8Array;
-  /** Whether the block is the last, its code table while it is open, and the bit position in the input's first byte. */
-  s: { f?: number; l?: unknown; p?: number };
-}
-
+/** Inflates one stream, which is checked first. */
 class Inflater {
-  private output = EMPTY;
-  private readonly stream = new Inflate((chunk) => {
-    this.output = chunk;
-  });
-  private readonly state = this.stream as unknown as InflateState;
-  private held: Uint8Array[] = [];
-  private awaited = 0;
+  /** Once the stream has ended, how many bytes of the last slice lay beyond it. */
+  unused: number | undefined;
+  private readonly output: Uint8Array[] = [];
+  private readonly stream = new Inflate((chunk) => this.output.push(chunk));
+  private readonly check = new DeflateCheck();
+  /** The input from the byte that the check has reached. At most it is one stored block and a slice. */
+  private readonly pending = new ByteWriter();
 
   constructor(private readonly start: number) {}
 
-  /** Once the stream has ended, how many bytes of the last slice lay beyond it. */
-  get unused(): number | undefined {
-    const { p: input, s: block } = this.state;
-    return block.f && !block.l ? input.length - (block.p ? 1 : 0) : undefined;
-  }
-
   push(slice: Uint8Array): Uint8Array {
-    if (slice.length < this.awaited) {
-      this.awaited -= slice.length;
-      this.held.push(new Uint8Array(slice));
-      return EMPTY;
-    }
+    const { check, pending } = this;
+    const given = Math.ceil(check.position / 8);
+    const { buffer, length } = pending.raw(slice);
+    check.advance(buffer.subarray(0, length));
+    if (check.fault) throw corrupt("deflate", this.start, new Error(check.fault));
+    const passed = Math.ceil(check.position / 8);
     try {
-      this.stream.push(this.held.length > 0 ? concatenate([...this.held, slice]) : slice);
+      if (passed > given) this.stream.push(buffer.slice(given, passed));
     } catch (cause) {
       throw corrupt("deflate", this.start, cause);
     }
-    this.held = [];
-    this.awaited = this.missingFromStoredBlock();
-    return this.output;
-  }
-
-  /** fflate copies an unfinished stored block, up to 64 KiB, on every push. Small chunks wait here instead. */
-  private missingFromStoredBlock(): number {
-    const { p: input, s: block } = this.state;
-    const bit = block.p ?? 0;
-    const lengthAt = (bit + 10) >> 3;
-    if (block.f || block.l || input.length < lengthAt + 4) return 0;
-    const isStored = (((input[0] | (input[1] << 8)) >> (bit + 1)) & 3) === 0;
-    return isStored ? lengthAt + 4 + (input[lengthAt] | (input[lengthAt + 1] << 8)) - input.length : 0;
+    if (check.hasEnded) this.unused = length - passed;
+    const dropped = check.position >> 3;
+    if (dropped > 0) buffer.copyWithin(0, dropped, length);
+    pending.offset -= dropped;
+    check.position &= 7;
+    return this.output.length === 1 ? (this.output.pop() as Uint8Array) : concatenate(this.output.splice(0));
   }
 }
 
