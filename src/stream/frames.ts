@@ -4,11 +4,18 @@ import { insertVaru32 } from "../bytes/varint.js";
 import type { ByteWriter } from "../bytes/writer.js";
 import type { Codec } from "../codec.js";
 import { EMPTY } from "../compress/chunks.js";
-import { DecodeError, EncodeError } from "../errors.js";
+import { mayStartWith } from "../compress/layout.js";
+import { type BytecastError, DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
 
 // A frame is a varu32 length and a message of that many bytes.
 
 const MOST_PREFIX = 5;
+const GZIP_START = [0x1f, 0x8b, 8];
+
+/** What an error keeps when it is reworded to name its record. */
+function placeOf(error: BytecastError): ErrorPlace {
+  return "cause" in error ? { path: error.path, cause: error.cause } : { path: error.path };
+}
 
 /** Returns a function that appends a value's frame. After an error, the writer is as it was. */
 export function frameWriter<T>(codec: Codec<T>): (writer: ByteWriter, value: T | Plain<T>) => void {
@@ -20,7 +27,7 @@ export function frameWriter<T>(codec: Codec<T>): (writer: ByteWriter, value: T |
     } catch (error) {
       writer.offset = start;
       if (!(error instanceof EncodeError)) throw error;
-      throw new EncodeError(error.code, `${error.reason} (in record ${index})`, { path: error.path, cause: error });
+      throw new EncodeError(error.code, `${error.reason} (in record ${index})`, placeOf(error));
     }
     writer.offset = insertVaru32(writer, start, start + 1, writer.offset, writer.offset - start - 1);
     index++;
@@ -42,8 +49,8 @@ export class FrameReader<T> {
   /** The first part of a message that spans chunks. It is never reused, since values may be views of it. */
   private partial = EMPTY;
   private filled = 0;
-  /** Ends each error's message, if the stream's first bytes suggest a cause. */
-  private advice = "";
+  /** Whether the stream's first bytes, as far as they have come, are gzip's. */
+  private mayBeGzip = true;
 
   constructor(
     private readonly codec: Codec<T>,
@@ -53,9 +60,7 @@ export class FrameReader<T> {
   /** Takes the next chunk, once `hasFrame` has returned false. */
   push(chunk: Uint8Array): void {
     this.chunkStart += this.at;
-    if (this.chunkStart === 0 && chunk[0] === 0x1f && chunk[1] === 0x8b && chunk[2] === 8) {
-      this.advice = '; the stream begins like gzip, so it may need compression: "gzip"';
-    }
+    if (this.chunkStart < GZIP_START.length) this.mayBeGzip &&= mayStartWith(chunk, GZIP_START.slice(this.chunkStart));
     this.chunk = chunk;
     this.chunkReader = new ByteReader(chunk);
     this.at = 0;
@@ -105,6 +110,12 @@ export class FrameReader<T> {
     throw new DecodeError("truncated", reason, { offset: this.chunkStart + this.at });
   }
 
+  /** Ends each error's message, if the bytes read so far suggest a cause. */
+  private get advice(): string {
+    const isGzip = this.mayBeGzip && this.chunkStart + this.at >= GZIP_START.length;
+    return isGzip ? '; the stream begins like gzip, so it may need compression: "gzip"' : "";
+  }
+
   private readLength(): boolean {
     const { chunk } = this;
     while (this.at < chunk.length) {
@@ -144,8 +155,8 @@ export class FrameReader<T> {
 
   /** Names the record in a codec's error, and counts its offset from the start of the stream. */
   private place(error: DecodeError, readerStart: number): DecodeError {
-    const { code, reason, path, line, column } = error;
-    const place = { path, offset: readerStart + error.offset, line, column, cause: error };
+    const { code, reason, line, column } = error;
+    const place = { ...placeOf(error), offset: readerStart + error.offset, line, column };
     return new DecodeError(code, `${reason} (in record ${this.index})${this.advice}`, place);
   }
 }

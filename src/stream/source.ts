@@ -82,9 +82,18 @@ function asyncCursor<T>(
 
 function webCursor<T>(stream: ReadableStream<T>): Cursor<T> {
   const reader = stream.getReader();
+  // As `for await` does, this unlocks the stream once it has ended, failed or been cancelled.
+  const release = () => reader.releaseLock();
   return asyncCursor(
-    () => reader.read() as Promise<IteratorResult<T>>,
-    (_, reason) => reader.cancel(reason),
+    async () => {
+      const step = await reader.read().catch((error) => {
+        release();
+        throw error;
+      });
+      if (step.done) release();
+      return step as IteratorResult<T>;
+    },
+    (_, reason) => reader.cancel(reason).finally(release),
   );
 }
 

@@ -113,6 +113,13 @@ describe.each(stages)("%s", (_, stage, item) => {
     expect(cancel).toHaveBeenCalledExactlyOnceWith(error);
   });
 
+  test("unlocks a web stream that has ended, failed or been cancelled", async () => {
+    const sources = ["close", "error", "enqueue"].map((call) => new ReadableStream({ pull: (it) => it[call](item) }));
+    for (const source of sources.slice(0, 2)) await toArray(stage(source)).catch(() => undefined);
+    await consume(stage(sources[2])).cancel();
+    expect(sources.map(({ locked }) => locked)).toEqual([false, false, false]);
+  });
+
   test("keeps a Node stream's early error for the reader", async () => {
     const source = createReadStream(new URL("./no-such-file", import.meta.url));
     const output = stage(source);

@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import zlib from "node:zlib";
-import { bytes, codec, struct } from "bytecast";
+import { bytes, codec, converted, struct } from "bytecast";
 import { compress, compressed } from "bytecast/compress";
 import {
   base64Stream,
@@ -85,6 +85,16 @@ describe.each(engines)("with a %s codec", (engine) => {
     // The message must not borrow bytes from the frame after it.
     expect(await refusal([5, 0, 0, 0, 0, 2])).toMatchObject({ code: "truncated", message });
     expect(await refusal([2, 0, 0])).toMatchObject({ code: "truncated", message });
+  });
+
+  test("keeps what a callback threw as the cause", async () => {
+    const cause = new Error("mine");
+    const refuse = () => {
+      throw cause;
+    };
+    const refusing = codec(converted(bytes, { to: refuse, from: refuse }), { engine });
+    expect((await failure(() => toArray(encodeStream(refusing, [1])))).cause).toBe(cause);
+    expect((await failure(() => toArray(decodeStream(refusing, Uint8Array.of(1, 0))))).cause).toBe(cause);
   });
 
   test("never writes over memory that a value views", async () => {
@@ -204,8 +214,8 @@ test("accepts lengths up to the limits", async () => {
   expect((await failure(() => toArray(decodeStream(notes, compress(golden), options)))).code).toBe("limit");
 });
 
-test("points to the option when a compressed stream is read as plain", async () => {
-  const error = await failure(() => toArray(decodeStream(notes, compress(golden))));
+test.each([1, 2, 999])("points to the option when gzip is read as plain, in chunks of %i", async (length) => {
+  const error = await failure(() => toArray(decodeStream(notes, cut(compress(golden), length))));
   expect(error.message).toMatch(/compression: "gzip"/);
 });
 
