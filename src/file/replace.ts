@@ -79,7 +79,9 @@ export async function replaceFile(path: string | URL, chunks: AsyncIterable<Uint
   const name = path instanceof URL ? fileURLToPath(path) : path;
   if (typeof name !== "string" || name === "" || name.endsWith("/") || name.endsWith(sep)) throw notAFile(name);
   const key = resolve(name);
-  const write = () => writeAndRename(name, chunks);
+  // The working folder may change before this call's turn. Only Windows removes ".." before it follows links.
+  const absolute = sep === "\\" ? key : isAbsolute(name) ? name : `${process.cwd()}/${name}`;
+  const write = () => writeAndRename(absolute, chunks);
   const turn = latest.get(key)?.then(write, write) ?? write();
   latest.set(key, turn);
   try {

@@ -21,7 +21,7 @@ async function* valueFile(message: Uint8Array, settings: Settings): AsyncGenerat
   else yield* writeBlocks("value", "none", [message]);
 }
 
-/** Saves one value, as it is at the time of the call. If anything fails, a file already at `path` stays as it was. */
+/** Saves one value, as it is at the time of the call. Whatever fails, `path` holds the old file or the new, whole. */
 export async function save<T>(
   path: string | URL,
   codec: Codec<T>,
@@ -33,7 +33,7 @@ export async function save<T>(
   await replaceFile(path, valueFile(codec.serialize(value), settings));
 }
 
-/** Saves any number of values in bounded memory. If anything fails, a file already at `path` stays as it was. */
+/** Saves any number of values in bounded memory. Whatever fails, `path` holds the old file or the new, whole. */
 export async function saveAll<T>(
   path: string | URL,
   codec: Codec<T>,

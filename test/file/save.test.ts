@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, lstatSync, readdirSync, statSync, symlinkSync } from "node:fs";
+import { chmodSync, lstatSync, mkdirSync, readdirSync, statSync, symlinkSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
@@ -119,6 +119,19 @@ test("writes through a symbolic link, even one that dangles", async () => {
     expect(lstatSync(link).isSymbolicLink()).toBe(true);
     expect(await load(path, notes)).toEqual(value);
   }
+});
+
+test("finds a relative path from where the call was made, and follows a link before its `..`", async () => {
+  const { folder } = scratch();
+  const before = process.cwd();
+  onTestFinished(() => process.chdir(before));
+  mkdirSync(join(folder, "outer/inner"), { recursive: true });
+  symlinkSync("outer/inner", join(folder, "link"));
+  process.chdir(folder);
+  const saving = Promise.all([old, fresh].map((note) => save("link/../notes.bin", notes, note)));
+  process.chdir(scratch().folder);
+  await saving;
+  expect(await load(join(folder, "outer/notes.bin"), notes)).toEqual(fresh);
 });
 
 test("takes the longest of names", async () => {
