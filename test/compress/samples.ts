@@ -33,8 +33,13 @@ export function noise(length: number, seed = 1) {
 /** Bytes that compress about as text does. */
 export function prose(length: number, seed = 1) {
   const words = ["the ", "quick ", "stream ", "of ", "bytes, ", "frames\n", "and ", "checksums. "];
-  const text = Array.from(noise(Math.ceil(length / 3), seed), (byte) => words[byte & 7]).join("");
-  return new TextEncoder().encode(text.slice(0, length));
+  const choices = noise(Math.ceil(length / 3), seed);
+  const text = new Uint8Array(length);
+  for (let at = 0, turn = 0; at < length; turn++) {
+    const word = words[choices[turn] & 7];
+    for (let index = 0; index < word.length && at < length; index++) text[at++] = word.charCodeAt(index);
+  }
+  return text;
 }
 
 export function join(...parts: ArrayLike<number>[]) {

@@ -111,9 +111,12 @@ describe.each(["none", "gzip"])("a damaged file under %s", (compression) => {
     const { path } = scratch();
     await write(path);
     const file = readFileSync(path);
+    // Writing over a file makes some file systems flush it, which takes far longer than making a new one.
+    let count = 0;
     const refusal = (damaged) => {
-      writeFileSync(path, damaged);
-      return failure(() => read(path));
+      const copy = path + count++;
+      writeFileSync(copy, damaged);
+      return failure(() => read(copy));
     };
     for (let index = 0; index < file.length; index++) {
       expect((await refusal(flip(file, index, 1 << (index % 8)))).name).toBe("DecodeError");
