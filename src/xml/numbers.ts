@@ -44,12 +44,24 @@ export function parseInteger(type: IntegerSchema, text: string, offset: number):
   return value >= type.min && value <= type.max ? value : parseAnyInteger(type, text, offset);
 }
 
-/** Spells a float as XML Schema does, in the fewest digits that read back the same. */
+const LEAST_NORMAL = 2 ** -1022;
+
+/**
+ * Uses up to 15 digits or else 17, as .NET Framework and Mono do. Their parser does not round exactly: Mono read about
+ * one in 360 random doubles as a neighbour from their shortest spelling, and none from 17 digits.
+ */
+function formatDouble(value: number): string {
+  const shortest = String(value);
+  const isDoubtful = /^-?[0.]*[1-9](\.?\d){14}\.?[1-9]0*(e|$)/.test(shortest) && !Number.isSafeInteger(value);
+  return isDoubtful || Math.abs(value) < LEAST_NORMAL ? value.toPrecision(17) : shortest;
+}
+
+/** Spells a float as XML Schema does, in digits that read back the same. */
 export function formatFloat(type: FloatSchema, value: number): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "NaN" : value > 0 ? "INF" : "-INF";
   const exact = type.bits === 32 ? Math.fround(value) : value;
   if (exact === 0) return Object.is(exact, -0) ? "-0" : "0";
-  if (type.bits === 64) return String(exact);
+  if (type.bits === 64) return formatDouble(exact);
   let digits = 1;
   while (Math.fround(Number(exact.toPrecision(digits))) !== exact) digits++;
   return String(Number(exact.toPrecision(digits)));

@@ -189,7 +189,10 @@ export const CASES: Record<string, { type: b.Type; value: unknown }> = {
     }),
   },
   spellings: table("Spellings", {
-    Doubles: [b.array(b.f64), [1e21, 1e-7, 1e15, Number.MAX_VALUE, Number.MIN_VALUE, 0.1 + 0.2]],
+    Doubles: [
+      b.array(b.f64),
+      [1e21, 1e-7, 1e15, Number.MAX_VALUE, Number.MIN_VALUE, 0.1 + 0.2, 3.303802022433688e-283, 7.4e-323],
+    ],
     Floats: [b.array(b.f32), [2 ** 128 - 2 ** 104, 2 ** -149, 16777216]],
     Blanks: [b.array(b.string), [" ", "\n\t", "\r\n", "a\r\nb\r"]],
     Blank: [Note, instance(Note, { language: undefined, body: "  " })],

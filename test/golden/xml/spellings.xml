@@ -5,8 +5,10 @@
     <double>1e-7</double>
     <double>1000000000000000</double>
     <double>1.7976931348623157e+308</double>
-    <double>5e-324</double>
+    <double>4.9406564584124654e-324</double>
     <double>0.30000000000000004</double>
+    <double>3.3038020224336878e-283</double>
+    <double>7.4109846876186982e-323</double>
   </Doubles>
   <Floats>
     <float>3.4028235e+38</float>

@@ -155,7 +155,8 @@ public class Spellings {
   public Animal Plain;
 
   public static Spellings Sample() => new Spellings {
-    Doubles = new double[] { 1e21, 1e-7, 1e15, double.MaxValue, double.Epsilon, 0.1 + 0.2 },
+    Doubles = new double[] { 1e21, 1e-7, 1e15, double.MaxValue, double.Epsilon, 0.1 + 0.2,
+      3.3038020224336878e-283, 15 * double.Epsilon },
     Floats = new float[] { float.MaxValue, float.Epsilon, 16777216f },
     Blanks = new string[] { " ", "\n\t", "\r\n", "a\r\nb\r" },
     Blank = new Note { Body = "  " },

@@ -7,6 +7,8 @@
     <double>1.7976931348623157E+308</double>
     <double>4.94065645841247E-324</double>
     <double>0.30000000000000004</double>
+    <double>3.3038020224336878E-283</double>
+    <double>7.4109846876187E-323</double>
   </Doubles>
   <Floats>
     <float>3.40282347E+38</float>
