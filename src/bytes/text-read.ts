@@ -1,7 +1,7 @@
 import { truncated } from "./input.js";
 import { native } from "./native.js";
 import type { ByteReader } from "./reader.js";
-import { decodable, decodeUtf8 } from "./utf8-decode.js";
+import { decodable, decodeUtf8, LOOP_LIMIT } from "./utf8-decode.js";
 import { readVaru32 } from "./varint.js";
 
 const { fromCharCode } = String;
@@ -14,9 +14,6 @@ const WINDOW = 4096;
 
 /** With less input than this left, a window would not pay for its call. */
 const WINDOW_WORTH = 96;
-
-/** Looking through more bytes than this for one that is not ASCII costs as much as a native call. */
-const SCAN_LIMIT = 256;
 
 /** V8 copies a substring or a concatenation up to this long. A longer one points into its parts. */
 const SHORT = 12;
@@ -115,7 +112,7 @@ function readOutsideWindow(reader: ByteReader, start: number, end: number, isAsc
 /** Decodes the UTF-8 from `start` to `end`, which must lie within the input. */
 export function readUtf8(reader: ByteReader, start: number, end: number): string {
   if (end - start <= 4) return readTiny(reader.buffer, start, end - start);
-  if (end - start > SCAN_LIMIT) return decodeUtf8(reader.buffer, start, end);
+  if (end - start > LOOP_LIMIT) return decodeUtf8(reader.buffer, start, end);
   const { view, windowStart } = reader;
   const last = end - 4;
   let seen = view.getInt32(last, true);

@@ -1,8 +1,14 @@
 import { DecodeError } from "../errors.js";
 import { native } from "./native.js";
 
-/** Up to this many bytes, a loop beats a call: 10 to 20 ns a character, against 250 ns for Node and 450 ns elsewhere. */
-const LOOP_LIMIT = native ? 16 : 32;
+/**
+ * Text of up to this many bytes is decoded by a loop, at 7 to 13 ns a character. On Node 20 the native decoders take 20
+ * to 50 ns for each character that is not ASCII, and 250 ns a call. On Node 24 they catch up at about 100 characters.
+ */
+export const LOOP_LIMIT = 256;
+
+/** Up to this many units, `fromCharCode` beats the 150 ns of a native call. */
+const APPLY_LIMIT = 16;
 
 const strictDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
@@ -16,47 +22,58 @@ function malformed(offset: number): DecodeError {
   return new DecodeError("text", "expected UTF-8, found a malformed sequence; check the text's encoding", { offset });
 }
 
-/** `fromCharCode.apply` is quickest on a plain array of the exact length, so one is kept for each. */
-const unitLists: number[][] = [];
+const units = new Uint16Array(LOOP_LIMIT);
+const unitBytes = new Uint8Array(units.buffer);
 
-/** Decodes at most `LOOP_LIMIT` bytes into UTF-16 units, which last until the next call. */
-function decodeUnits(buffer: Uint8Array, start: number, end: number): number[] {
-  // A byte starts one unit, or two if it leads a pair, or none if it continues: two bits for each top nibble.
-  let total = 0;
-  for (let at = start; at < end; at++) total += (0x9500_5555 >>> ((buffer[at] >> 4) << 1)) & 3;
-  unitLists[total] ??= Array.from({ length: total }, () => 0);
-  const units = unitLists[total];
+/** Decodes at most `LOOP_LIMIT` bytes into `units`, and returns how many there are. */
+function decodeUnits(buffer: Uint8Array, start: number, end: number): number {
   let count = 0;
-  for (let at = start; at < end; ) {
+  let at = start;
+  while (at < end) {
     const lead = buffer[at];
     if (lead < 0x80) {
       units[count++] = lead;
       at += 1;
-      continue;
-    }
-    const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-    if (at + size > end) throw malformed(at);
-    // With its marker removed, a continuation byte is below 0x40.
-    const second = buffer[at + 1] ^ 0x80;
-    if (size === 2) {
-      if (lead < 0xc2 || second > 0x3f) throw malformed(at);
+    } else if (lead < 0xe0) {
+      if (at + 2 > end) break;
+      // With its marker removed, a continuation byte is below 0x40.
+      const second = buffer[at + 1] ^ 0x80;
+      if (lead < 0xc2 || second > 0x3f) break;
       units[count++] = ((lead & 0x1f) << 6) | second;
-    } else if (size === 3) {
-      const third = buffer[at + 2] ^ 0x80;
-      const unit = ((lead & 0x0f) << 12) | (second << 6) | third;
-      if ((second | third) > 0x3f || unit < 0x800 || (unit & 0xf800) === 0xd800) throw malformed(at);
-      units[count++] = unit;
+      at += 2;
     } else {
+      if (at + (lead < 0xf0 ? 3 : 4) > end) break;
+      const second = buffer[at + 1] ^ 0x80;
       const third = buffer[at + 2] ^ 0x80;
-      const fourth = buffer[at + 3] ^ 0x80;
-      const point = ((lead & 0x0f) << 18) | (second << 12) | (third << 6) | fourth;
-      if ((second | third | fourth) > 0x3f || point < 0x1_0000 || point > 0x10_ffff) throw malformed(at);
-      units[count++] = 0xd7c0 + (point >> 10);
-      units[count++] = 0xdc00 | (point & 0x3ff);
+      const high = ((lead & 0x0f) << 12) | (second << 6) | third;
+      if ((second | third) > 0x3f) break;
+      if (lead < 0xf0) {
+        if (high < 0x800 || (high & 0xf800) === 0xd800) break;
+        units[count++] = high;
+        at += 3;
+      } else {
+        const fourth = buffer[at + 3] ^ 0x80;
+        const point = (high << 6) | fourth;
+        if (fourth > 0x3f || point < 0x1_0000 || point > 0x10_ffff) break;
+        units[count++] = 0xd7c0 + (point >> 10);
+        units[count++] = 0xdc00 | (point & 0x3ff);
+        at += 4;
+      }
     }
-    at += size;
   }
-  return units;
+  if (at < end) throw malformed(at);
+  return count;
+}
+
+/** `fromCharCode.apply` is quickest on a plain array of the exact length, so one is kept for each. */
+const argumentLists: (number[] | undefined)[] = new Array(LOOP_LIMIT + 1).fill(undefined);
+
+function stringOfUnits(count: number): string {
+  if (native && count > APPLY_LIMIT) return native.ucs2Slice.call(unitBytes, 0, count * 2);
+  argumentLists[count] ??= Array.from({ length: count }, () => 0);
+  const list = argumentLists[count];
+  for (let index = 0; index < count; index++) list[index] = units[index];
+  return String.fromCharCode.apply(null, list);
 }
 
 /** The native decoders do not say where text went wrong, so the loop goes over it piece by piece, and throws there. */
@@ -71,7 +88,7 @@ function findMalformed(buffer: Uint8Array, start: number, end: number): void {
 
 /** Decodes any UTF-8 strictly. A leading U+FEFF is kept. */
 export function decodeUtf8(buffer: Uint8Array, start: number, end: number): string {
-  if (end - start <= LOOP_LIMIT) return String.fromCharCode.apply(null, decodeUnits(buffer, start, end));
+  if (end - start <= LOOP_LIMIT) return stringOfUnits(decodeUnits(buffer, start, end));
   // Node's routine costs 200 ns less than TextDecoder. It marks every fault with U+FFFD, which sound text rarely holds.
   const lenient = native?.utf8Slice.call(buffer, start, end);
   if (lenient !== undefined && !lenient.includes("\ufffd")) return lenient;
