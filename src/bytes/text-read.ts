@@ -1,10 +1,9 @@
 import { truncated } from "./input.js";
 import { native } from "./native.js";
 import type { ByteReader } from "./reader.js";
+import { CACHE_LIMIT, readCached, readTiny } from "./string-cache.js";
 import { decodable, decodeUtf8, LOOP_LIMIT } from "./utf8-decode.js";
 import { readVaru32 } from "./varint.js";
-
-const { fromCharCode } = String;
 
 /**
  * ASCII is cut from a window of the input that one native call turns into a string: 25 ns a substring, against 130 ns
@@ -15,8 +14,8 @@ const WINDOW = 4096;
 /** With less input than this left, a window would not pay for its call. */
 const WINDOW_WORTH = 96;
 
-/** V8 copies a substring or a concatenation up to this long. A longer one points into its parts. */
-const SHORT = 12;
+/** Up to this many bytes, a loop makes a string sooner than a new window does. */
+const SHORT = 16;
 
 const HIGH_BITS = 0x8080_8080 | 0;
 
@@ -29,78 +28,12 @@ function byteString(buffer: Uint8Array, start: number, end: number): string {
   return byteDecoder.decode(decodable(buffer, start, end));
 }
 
-function shortAscii(buffer: Uint8Array, at: number, size: number): string {
-  let text = "";
-  for (; size >= 4; size -= 4, at += 4)
-    text += fromCharCode(buffer[at], buffer[at + 1], buffer[at + 2], buffer[at + 3]);
-  if (size === 3) return text + fromCharCode(buffer[at], buffer[at + 1], buffer[at + 2]);
-  if (size === 2) return text + fromCharCode(buffer[at], buffer[at + 1]);
-  return size === 1 ? text + fromCharCode(buffer[at]) : text;
-}
-
-// Short strings are mostly codes, names and tags, which repeat. Each slot remembers the last one that hashed to it, by
-// its size and three words that cover all its bytes. A lookup costs as much as a substring, so it serves only strings
-// that are dearer than that, or so short that they nearly always repeat.
-const CACHE_BITS = 12;
-const cachedKeys = new Int32Array(4 << CACHE_BITS);
-const cachedStrings: string[] = new Array(1 << CACHE_BITS).fill("");
-
-function remember(
-  slot: number,
-  buffer: Uint8Array,
-  start: number,
-  size: number,
-  first: number,
-  middle: number,
-  last: number,
-): string {
-  const isAscii = ((first | middle | last) & HIGH_BITS) === 0;
-  cachedStrings[slot] = isAscii ? shortAscii(buffer, start, size) : decodeUtf8(buffer, start, start + size);
-  cachedKeys[slot * 4] = first;
-  cachedKeys[slot * 4 + 1] = middle;
-  cachedKeys[slot * 4 + 2] = last;
-  cachedKeys[slot * 4 + 3] = size;
-  return cachedStrings[slot];
-}
-
-/** For 5 to `SHORT` bytes. */
-function readShort({ buffer, view }: ByteReader, start: number, size: number): string {
-  const first = view.getInt32(start, true);
-  const middle = view.getInt32(start + ((size - 4) >> 1), true);
-  const last = view.getInt32(start + size - 4, true);
-  const slot =
-    (Math.imul(first, 0x9e37_79b1) ^ Math.imul(middle, 0x85eb_ca6b) ^ Math.imul(last, 0xc2b2_ae35)) >>>
-    (32 - CACHE_BITS);
-  const key = slot * 4;
-  if (
-    cachedKeys[key] === first &&
-    cachedKeys[key + 1] === middle &&
-    cachedKeys[key + 2] === last &&
-    cachedKeys[key + 3] === size
-  ) {
-    return cachedStrings[slot];
-  }
-  return remember(slot, buffer, start, size, first, middle, last);
-}
-
-/** For up to 4 bytes. */
-function readTiny(buffer: Uint8Array, start: number, size: number): string {
-  if (size === 0) return "";
-  const bytes =
-    buffer[start] |
-    (buffer[start + (size >> 2)] << 8) |
-    (buffer[start + (size >> 1)] << 16) |
-    (buffer[start + size - 1] << 24);
-  const slot = Math.imul(bytes, 0x9e37_79b1) >>> (32 - CACHE_BITS);
-  if (cachedKeys[slot * 4] === bytes && cachedKeys[slot * 4 + 3] === size) return cachedStrings[slot];
-  return remember(slot, buffer, start, size, bytes, 0, 0);
-}
-
 function readOutsideWindow(reader: ByteReader, start: number, end: number, isAscii: boolean): string {
   const { buffer, length } = reader;
-  if (end - start <= SHORT && !(isAscii && length - start >= WINDOW_WORTH))
-    return readShort(reader, start, end - start);
-  if (!isAscii) return decodeUtf8(buffer, start, end);
+  if (!isAscii || (end - start <= SHORT && length - start < WINDOW_WORTH)) {
+    if (end - start > CACHE_LIMIT) return decodeUtf8(buffer, start, end);
+    return readCached(buffer, reader.view, start, end - start);
+  }
   // A format that reads backwards must not make a new window, for its strings to keep, at every step.
   const from = start < reader.windowStart ? Math.max(0, start - WINDOW / 2) : start;
   reader.windowStart = from;

@@ -75,10 +75,10 @@ describe.each([
   });
 
   test("tells apart short strings that differ in one byte or in length", () => {
-    for (let length = 1; length <= 13; length++) {
+    for (const length of [1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 13, 16, 17, 30, 121, 122, 123, 124]) {
       for (let index = 0; index < length; index++) {
         for (const letter of ["a", "b", "\0", "é"]) {
-          const value = "a".repeat(index) + letter + "a".repeat(length - index - 1);
+          const value = "a".repeat(index) + letter + "a".repeat(length - index - 1) + (length > 16 ? "é" : "");
           expect([one.deserialize(one.serialize(value)), one.deserialize(one.serialize("\0".repeat(length)))]).toEqual([
             value,
             "\0".repeat(length),
