@@ -8,10 +8,16 @@ export function plain(buffer: Uint8Array): Uint8Array {
 /** Drives one of node:zlib's streams a chunk at a time. It produces output only as fast as that is taken. */
 export class SteppedStream {
   private failure: Error | undefined;
+  private hasEnded = false;
   private wake: (() => void) | undefined;
 
   constructor(private readonly stream: Transform) {
     stream.on("readable", () => this.wake?.());
+    // Where the data ends inside a chunk while output is waiting, early releases of Node 20 never finish that write.
+    stream.on("end", () => {
+      this.hasEnded = true;
+      this.wake?.();
+    });
     stream.on("error", (error) => {
       this.failure = error;
       this.wake?.();
@@ -25,7 +31,7 @@ export class SteppedStream {
 
   /** Ends the input, after one last chunk if there is one, and yields the remaining output. */
   end(chunk?: Uint8Array): AsyncGenerator<Uint8Array> {
-    return this.step((done) => this.stream.once("end", done).end(chunk));
+    return this.step(() => this.stream.end(chunk));
   }
 
   close(): void {
@@ -43,7 +49,7 @@ export class SteppedStream {
       const output: Uint8Array | null = this.stream.read();
       if (output) yield plain(output);
       else if (this.failure) throw this.failure;
-      else if (isDone) return;
+      else if (isDone || this.hasEnded) return;
       else await new Promise<void>((resolve) => (this.wake = resolve));
     }
   }
