@@ -21,17 +21,12 @@ function markAsCommonJs(path: string): void {
   rmSync(path);
 }
 
-/** Says the same in words that TypeScript 5.2 knows, and that hold between two copies of the package. */
+/** Says the same in words that TypeScript 5.4 knows, and that hold between two copies of the package. */
 function portable(declarations: string): string {
-  const text = declarations
-    // Typed arrays have been generic since 5.7. This is the same type there, and a plain Uint8Array before.
-    .replaceAll("Uint8Array<ArrayBuffer>", 'ReturnType<Uint8Array["slice"]>')
-    // A private member would make one copy's ByteWriter a different type from another's.
-    .replace(/^ +private (?!constructor).*\n/gm, "");
-  // NoInfer has been built in since 5.4. `export {}` keeps its stand-in private to the file.
-  return text.includes("NoInfer<")
-    ? `${text}type NoInfer<T> = [T][T extends unknown ? 0 : never];\nexport {};\n`
-    : text;
+  // Typed arrays have been generic since 5.7. This is the same type there, and a plain Uint8Array before.
+  const text = declarations.replaceAll("Uint8Array<ArrayBuffer>", 'ReturnType<Uint8Array["slice"]>');
+  // A private member would make one copy's ByteWriter a different type from another's.
+  return text.replace(/^ +private (?!constructor).*\n/gm, "");
 }
 
 rmSync("dist", { recursive: true, force: true });

@@ -28,7 +28,7 @@ const ALL = [...HOSTLESS, "/stream", "/file"];
 
 // Results must suit what takes only unshared memory, and a codec alone decides the type of what is saved.
 const USES = `
-  import { ByteWriter, type Codec, codec, serialize, struct, u8 } from "bytecast";
+  import { ByteWriter, type Codec, codec, type Infer, type Plain, serialize, struct, type Type, u8 } from "bytecast";
   import { compress } from "bytecast/compress";
   import { save } from "bytecast/file";
   import { encodeStream } from "bytecast/stream";
@@ -38,6 +38,8 @@ const USES = `
   export const blob = new Blob([serialize(new Dog()), compress(new ByteWriter().toBytes())]);
   export const response = new Response(encodeStream(codec(Dog), [new Dog(), { age: 2 }]));
   export const keep = <T>(typed: Codec<T>, value: T) => [save("a", typed, value), encodeStream(typed, [value])];
+  export const keepPlain = <T>(typed: Codec<T>, value: Plain<T>) => save("a", typed, value);
+  export const write = <T extends Type>(type: T, value: Infer<T>) => [serialize(type, value), toXml(type, value)];
   export const wrong = [
     serialize(Point, { x: "1" }), // refused
     toXml(Point, {}), // refused

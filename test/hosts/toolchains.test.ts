@@ -6,7 +6,7 @@ import * as vite from "vite";
 import { describe, expect, inject, test } from "vitest";
 import { ROOT } from "../support/tsc.js";
 import { mainReport } from "./expected.js";
-import { BUN, COMPILERS, DENO, NODE, NODE_20_0, report, run } from "./tools.js";
+import { BUN, COMPILERS, DENO, NODE, NODE_20_0, report, run, tool } from "./tools.js";
 
 const project = inject("project");
 const TSX = join(ROOT, "node_modules/tsx/dist/cli.mjs");
@@ -56,7 +56,7 @@ async function underVite(folder: string, entry: string, options, minify: boolean
     name: "lower-decorators",
     enforce: "pre",
     transform: (code, id) =>
-      /\.ts$/.test(id)
+      id.endsWith(".ts")
         ? esbuild.transform(code, { loader: "ts", target: "es2022", tsconfigRaw: { compilerOptions: options } })
         : null,
   };
@@ -86,6 +86,12 @@ describe.each([
   test.each(COMPILERS)("tsc %s", async (_, compiler) => {
     const folder = sources({ ...options, skipDefaultLibCheck: true });
     expect(await run(folder, NODE, compiler)).toBe("");
+    await expectBothModuleTypes(folder);
+  });
+
+  test("tsc 5.2, with skipLibCheck", async () => {
+    const folder = sources({ ...options, skipLibCheck: true });
+    expect(await run(folder, NODE, tool("typescript-5.2/bin/tsc"))).toBe("");
     await expectBothModuleTypes(folder);
   });
 

@@ -15,7 +15,7 @@ export const BUN = tool(".bin/bun");
 export const DENO = tool(".bin/deno");
 
 export const COMPILERS = [
-  ["5.2", tool("typescript-5.2/bin/tsc")],
+  ["5.4", tool("typescript-5.4/bin/tsc")],
   ["5.9", tool("typescript-5.9/bin/tsc")],
   ["current", join(ROOT, "node_modules/typescript/bin/tsc")],
 ];
