@@ -1,5 +1,5 @@
 // Prints the time and the peak memory of one contender on a multiple of a workload's rows.
-import { readFileSync, writeFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import { array, codec } from "bytecast";
 import { schemaOf } from "../src/schema/resolve.js";
 import { PEERS, type Peer } from "./peers.js";
@@ -16,17 +16,21 @@ const job =
     ? contender(name, [rows], peer.encode)
     : contender(name, [peer.encode(rows) as Buffer], peer.decode);
 
-/** Linux lets a process reset its high-water mark, so the peak of one call can be told from that of loading the data. */
-function peakOfOneCall(): number {
-  if (process.platform !== "linux") return process.resourceUsage().maxRSS * 1024;
-  const peak = () => Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1]) * 1024;
-  for (let pass = 0; pass < 3; pass++) globalThis.gc?.();
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
-  writeFileSync("/proc/self/clear_refs", "5");
-  const before = peak();
-  job.run(job.inputs[0] as never);
-  return peak() - before;
+function inUse(): number {
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
 }
 
-const memory = peakOfOneCall();
-console.log(JSON.stringify({ memory, time: race([job], { rounds: 3, turn: 300 })[name] }));
+/** Counts what is in use as the call returns, its garbage included. Resident size would hide memory that is reused. */
+async function memoryOfOneCall(): Promise<number> {
+  for (let pass = 0; pass < 3; pass++) {
+    await setTimeout(50);
+    globalThis.gc?.();
+  }
+  const before = inUse();
+  job.run(job.inputs[0] as never);
+  return inUse() - before;
+}
+
+const memory = await memoryOfOneCall();
+console.log(JSON.stringify({ memory, time: race([job], { rounds: 3, turn: 600 })[name] }));

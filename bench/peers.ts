@@ -92,6 +92,15 @@ function protobufMessage(name: string, fields: readonly { name: string; type: Sc
   return protobuf.Type.fromJSON(name, json);
 }
 
+function protobufjs(schema: Schema, encode: (type: protobuf.Type, message: object) => Uint8Array): Peer {
+  const root = new protobuf.Root();
+  const isMessage = schema.kind === "object";
+  const type = protobufMessage("Root", isMessage ? schema.fields : [{ name: "rows", type: schema }], root);
+  root.add(type).resolveAll();
+  if (isMessage) return { encode: (value) => encode(type, value as object), decode: (bytes) => type.decode(bytes) };
+  return { encode: (rows) => encode(type, { rows }), decode: (bytes) => Reflect.get(type.decode(bytes), "rows") };
+}
+
 function msgpackr(bundleStrings: boolean): Peer {
   if (!msgpackIsNative) throw new Error("its native add-on did not load");
   const packr = new Packr({ structures: [], bundleStrings });
@@ -114,17 +123,10 @@ export const PEERS: Readonly<Record<string, (schema: Schema) => Peer>> = {
   "msgpackr bundled": () => msgpackr(true),
   "cbor-x": () => cbor(false),
   "cbor-x bundled": () => cbor(true),
-  protobufjs(schema) {
-    const root = new protobuf.Root();
-    const isMessage = schema.kind === "object";
-    const type = protobufMessage("Root", isMessage ? schema.fields : [{ name: "rows", type: schema }], root);
-    root.add(type).resolveAll();
-    if (isMessage)
-      return { encode: (value) => type.encode(value as object).finish(), decode: (bytes) => type.decode(bytes) };
-    return {
-      encode: (rows) => type.encode({ rows }).finish(),
-      decode: (bytes) => Reflect.get(type.decode(bytes), "rows"),
-    };
+  protobufjs: (schema) => protobufjs(schema, (type, message) => type.encode(message).finish(true)),
+  "protobufjs reusing"(schema) {
+    const writer = protobuf.Writer.create();
+    return protobufjs(schema, (type, message) => type.encode(message, writer.reset()).finish());
   },
   schemapack: (schema) => require("schemapack").build(schemapackType(schema), false),
   fury(schema) {
