@@ -1,12 +1,15 @@
 import type { Type } from "../../decorators/typing.js";
-import { assembleCodec } from "../bytes/assemble.js";
+import { assembleCodec, type Routines } from "../bytes/assemble.js";
 import type { Codec, Endian, EngineOptions } from "../codec.js";
 import { cachedCodecs, type Settings } from "../codegen/cache.js";
 import { entryPoints } from "../codegen/entry.js";
+import { compileRoutines } from "../codegen/program.js";
+import type { Schema } from "../schema/model.js";
 import { BOOLEAN, ENDIAN } from "../schema/options.js";
 import { rootName } from "../schema/paths.js";
 import { checkLayout } from "./check.js";
-import { compile } from "./compile/index.js";
+import { compileRead } from "./compile/read.js";
+import { compileWrite } from "./compile/write.js";
 import { interpretRead } from "./interpret-read.js";
 import { interpretWrite } from "./interpret-write.js";
 
@@ -20,21 +23,28 @@ export interface CodecOptions extends EngineOptions {
 
 export type BinarySettings = Settings<CodecOptions>;
 
+function compile(schema: Schema, settings: BinarySettings): Routines {
+  return compileRoutines<Routines>(
+    (program) => compileWrite(program, schema, settings),
+    (program) => compileRead(program, schema, settings),
+  );
+}
+
+function interpret(schema: Schema, settings: BinarySettings): Routines {
+  return {
+    write: (writer, value, at) => interpretWrite(schema, settings, writer, value, at),
+    read: (reader) => interpretRead(schema, settings, reader),
+    source: "",
+  };
+}
+
 const entry = entryPoints(
   cachedCodecs<CodecOptions, Codec<unknown>>({
     rules: { endian: ENDIAN, zeroCopy: BOOLEAN },
     defaults: { endian: "little", zeroCopy: false },
     check: checkLayout,
     compile: (schema, settings) => assembleCodec(compile(schema, settings), rootName(schema)),
-    interpret: (schema, settings) =>
-      assembleCodec(
-        {
-          write: (writer, value, at) => interpretWrite(schema, settings, writer, value, at),
-          read: (reader) => interpretRead(schema, settings, reader),
-          source: "",
-        },
-        rootName(schema),
-      ),
+    interpret: (schema, settings) => assembleCodec(interpret(schema, settings), rootName(schema)),
   }),
 );
 

@@ -3,6 +3,7 @@ import { ENCODINGS, findNul, findTerminator } from "../bytes/encodings.js";
 import { notZeroOrOne, trailing } from "../bytes/input.js";
 import type { ByteReader } from "../bytes/reader.js";
 import type { Endian } from "../codec.js";
+import { addEntry, checkNewKey, duplicate, emptyEntries } from "../schema/collections.js";
 import { enumFromNumber } from "../schema/enums.js";
 import {
   blankInstance,
@@ -10,7 +11,6 @@ import {
   chosenType,
   instanceFrom,
   missingValue,
-  setEntry,
   setField,
   soFar,
   unknownTag,
@@ -27,7 +27,7 @@ import type {
 } from "../schema/model.js";
 import { fieldSegment, itemSegment, keySegment, valueSegment, within } from "../schema/paths.js";
 import { STRING, VARINT_PREFIX } from "../schema/scalars.js";
-import { checkConstant, duplicate, tooDeep } from "../schema/values.js";
+import { checkConstant, tooDeep } from "../schema/values.js";
 import { DOTNET } from "./dotnet.js";
 import type { BinarySettings } from "./index.js";
 import { fixedSizeOf, layoutOf, leastSizeOf, refundOf, type Step, stepSize } from "./layout.js";
@@ -239,19 +239,16 @@ class Walk {
 
   private map(schema: MapSchema, endian: Endian): object {
     const count = this.countItems(schema, endian);
-    const entries: Map<unknown, unknown> | Record<string, unknown> = schema.kind === "map" ? new Map() : {};
+    const entries = emptyEntries(schema);
     for (let index = 0; this.hasItem(index, count); index++) {
       const start = this.reader.offset;
       let key: unknown;
       let isKey = true;
       try {
         key = this.value(schema.key, endian);
-        if (entries instanceof Map ? entries.has(key) : Object.hasOwn(entries, key as string))
-          throw duplicate(key, start);
+        checkNewKey(entries, key, start);
         isKey = false;
-        const value = this.value(schema.value, endian);
-        if (entries instanceof Map) entries.set(key, value);
-        else setEntry(entries, key as string, value);
+        addEntry(entries, key, this.value(schema.value, endian));
       } catch (error) {
         throw within(error, isKey ? keySegment(index) : valueSegment(key, index));
       }

@@ -3,6 +3,7 @@ import { checkNoNul, ENCODINGS } from "../bytes/encodings.js";
 import { insertVaru32 } from "../bytes/varint.js";
 import type { ByteWriter } from "../bytes/writer.js";
 import type { Endian } from "../codec.js";
+import { checkKeys } from "../schema/collections.js";
 import { enumToNumber } from "../schema/enums.js";
 import { checkObject, chosenType, getField, omittedValue, soFar, variantIndex } from "../schema/instances.js";
 import type {
@@ -18,7 +19,7 @@ import type {
 } from "../schema/model.js";
 import { fieldSegment, itemSegment, keySegment, valueSegment, within } from "../schema/paths.js";
 import { STRING, VARINT_PREFIX } from "../schema/scalars.js";
-import { changedSize, check, checkDistinct, constantToWrite, isAbsent, normalizer, tooDeep } from "../schema/values.js";
+import { changedSize, check, constantToWrite, isAbsent, normalizer, tooDeep } from "../schema/values.js";
 import { DOTNET } from "./dotnet.js";
 import type { BinarySettings } from "./index.js";
 import { layoutOf, leastSizeOf, prefixSize } from "./layout.js";
@@ -243,8 +244,7 @@ class Walk {
   private keyed(schema: ListSchema | MapSchema, value: object, endian: Endian): void {
     check(schema, value);
     const collection = schema.kind === "record" ? new Map(Object.entries(value)) : (value as Map<unknown, unknown>);
-    const merge = normalizer("item" in schema ? schema.item : schema.key);
-    if (merge) checkDistinct(collection, merge);
+    checkKeys(collection, "item" in schema ? schema.item : schema.key);
     const count = collection.size;
     this.countItems(schema, count, endian);
     let index = 0;

@@ -1,6 +1,8 @@
-import { checkObject, hasPrivateFields, variantIndex } from "../schema/instances.js";
-import type { Field, ObjectSchema, UnionSchema } from "../schema/model.js";
-import { type Code, join, js } from "./code.js";
+import { depthOf } from "../schema/graph.js";
+import { checkObject, hasPrivateFields, omittedValue, unknownCase, variantIndex } from "../schema/instances.js";
+import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema } from "../schema/model.js";
+import { normalizer, tooDeep } from "../schema/values.js";
+import { type Code, join, js, NOTHING } from "./code.js";
 import type { Program } from "./program.js";
 
 // The operations of `schema/instances.ts`, spelled out. Each `value` is an identifier.
@@ -35,7 +37,7 @@ function literal(fields: readonly Field[], values: readonly Code[]): Code {
  * our own that shares the prototype gets every field inside the object, which `Object.create` does only for four.
  * With fewer than all the fields, this is what a `@when` condition sees.
  */
-export function partialInstance(program: Program, schema: ObjectSchema, values: readonly Code[]): Code {
+function partialInstance(program: Program, schema: ObjectSchema, values: readonly Code[]): Code {
   if (!schema.class || schema.create) return literal(schema.fields, values);
   const prototype = program.bind(schema.class.prototype, "prototype");
   const shape = program.once(schema, String(values.length), "Shape", (name) => {
@@ -73,4 +75,68 @@ export function pickVariant(program: Program, schema: UnionSchema, value: Code):
       js`${value}?.constructor === ${program.bind(object.class, "Class")} ? ${index} : ${otherwise}`,
     js`${program.use({ variantIndex })}(${program.bind(schema, "unionType")}, ${value})`,
   );
+}
+
+/** Runs the code of the type that an earlier field's value names. A reader passes the `offset` for the error. */
+export function switchOnCase(
+  program: Program,
+  schema: ChoiceSchema,
+  earlier: readonly Code[],
+  offset: Code | undefined,
+  codeOf: (type: Schema) => Code,
+): Code {
+  const key = earlier[schema.field.index];
+  const cases = schema.cases.map(
+    (entry) => js`case ${entry.key}: {
+      ${codeOf(entry.type)}
+      break;
+    }`,
+  );
+  const refusal = () =>
+    js`throw ${program.use({ unknownCase })}(${program.bind(schema, "unionType")}, ${key}, ${offset});`;
+  return js`switch (${key}) {
+    ${cases}
+    default: {
+      ${schema.otherwise ? codeOf(schema.otherwise) : refusal()}
+    }
+  }`;
+}
+
+/** Evaluates the `@when` of the field that comes after the `earlier` ones. A reader passes its `offset`. */
+export function conditionTest(program: Program, schema: ObjectSchema, earlier: readonly Code[], offset?: Code): Code {
+  const condition = program.bind(schema.fields[earlier.length].when, "condition");
+  return js`${condition}(${partialInstance(program, schema, earlier)}${offset ? js`, ${offset}` : NOTHING})`;
+}
+
+/**
+ * Puts the code that writes the field after the `earlier` ones under its condition. With `looksBack`, it leaves `value`
+ * as a reader will see it.
+ */
+export function underCondition(
+  program: Program,
+  schema: ObjectSchema,
+  earlier: readonly Code[],
+  looksBack: boolean,
+  value: Code,
+  write: Code,
+): Code {
+  const field = schema.fields[earlier.length];
+  const normalize = looksBack ? normalizer(field.type) : undefined;
+  const present = normalize ? js`${write}\n${value} = ${program.bind(normalize, "normalize")}(${value});` : write;
+  if (!field.when) return present;
+  return js`if (${conditionTest(program, schema, earlier)}) {
+      ${present}
+    } else ${value} = ${program.use({ omittedValue })}(${program.bind(field, "conditional")}, ${value});`;
+}
+
+/** Returns `maxDepth` if the type can nest deeper than that. Otherwise its code need not count. */
+export function depthLimit(root: Schema, maxDepth: number): number | undefined {
+  return depthOf(root) > maxDepth ? maxDepth : undefined;
+}
+
+/** Throws if an object at the level `depth + ahead` is beyond the limit. The root's level is 1. */
+export function checkDepth(program: Program, limit: number | undefined, ahead: number, offset?: Code): Code {
+  if (limit === undefined) return NOTHING;
+  const error = js`${program.use({ tooDeep })}(${limit}${offset ? js`, ${offset}` : NOTHING})`;
+  return js`if (depth > ${limit - ahead}) throw ${error};`;
 }

@@ -89,3 +89,12 @@ export class Program {
     return { ...factory(...this.bound.keys()), source: `// Parameters: ${parameters}\n${body}` };
   }
 }
+
+/** Declares one direction's routine in a program, and returns its name. */
+type Direction = (program: Program) => Code;
+
+/** Generates both directions of a codec as one program, and runs it. */
+export function compileRoutines<Routines extends object>(write: Direction, read: Direction) {
+  const program = new Program();
+  return program.run<Routines>(js`{ write: ${write(program)}, read: ${read(program)} }`);
+}

@@ -1,19 +1,12 @@
-import { BytecastError, DecodeError, EncodeError, SchemaError, show } from "../errors.js";
+import { BytecastError, DecodeError, EncodeError, SchemaError } from "../errors.js";
+import { addItem, duplicate, itemsOf, writtenAlike } from "../schema/collections.js";
 import { checkChar, checkGuid, parseDecimal } from "../schema/dotnet.js";
 import { enumToNumber } from "../schema/enums.js";
 import { logical } from "../schema/graph.js";
 import type { ConstantSchema, DotnetSchema, ListSchema, MapSchema, Schema } from "../schema/model.js";
 import { itemSegment, keySegment, within } from "../schema/paths.js";
 import { STRING } from "../schema/scalars.js";
-import {
-  check,
-  checkConstant,
-  checkDistinct,
-  constantToWrite,
-  duplicate,
-  normalizer,
-  type TestedSchema,
-} from "../schema/values.js";
+import { check, checkConstant, constantToWrite, type TestedSchema } from "../schema/values.js";
 import type { Conversion } from "./model.js";
 
 // The types that protobuf lacks travel as types that it has. Expressed as conversions, they need no case in an engine.
@@ -76,18 +69,15 @@ export function constantValue(schema: ConstantSchema, path: string): Conversion 
 }
 
 /** A Set travels as an Array. */
-export function setAsArray(schema: ListSchema): Conversion {
-  const normalize = normalizer(schema.item);
+function setAsArray(schema: ListSchema): Conversion {
   return {
-    to(value) {
-      check(schema, value);
-      if (normalize) checkDistinct(value as Set<unknown>, normalize);
-      return [...(value as Set<unknown>)];
-    },
+    to: (value) => itemsOf(schema, value),
     from(wire, offset) {
       const items = new Set();
-      for (const item of wire as unknown[]) {
-        if (items.size === items.add(item).size) throw within(duplicate(item, offset), itemSegment(items.size));
+      try {
+        for (const item of wire as unknown[]) addItem(items, item, offset);
+      } catch (error) {
+        throw within(error, itemSegment(items.size));
       }
       return items;
     },
@@ -106,16 +96,12 @@ function rekey(entries: Map<unknown, unknown>, convert: (key: unknown) => unknow
   return result;
 }
 
-function sameKey(key: unknown): EncodeError {
-  return new EncodeError("duplicate", `expected distinct keys, but ${show(key)} is written the same as another`);
-}
-
 /** Converts all of a Map's keys at once. A reader keeps the last of two equal keys, so a write must not make any. */
 export function convertedKeys(schema: MapSchema, keys: Conversion): Conversion {
   return {
     to(value) {
       check(schema, value);
-      return rekey(value as Map<unknown, unknown>, keys.to, sameKey);
+      return rekey(value as Map<unknown, unknown>, keys.to, writtenAlike);
     },
     from: (wire, offset) =>
       rekey(

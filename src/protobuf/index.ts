@@ -1,9 +1,8 @@
 import { assembleCodec, type Routines } from "../bytes/assemble.js";
 import type { Codec, EngineOptions } from "../codec.js";
 import { cachedCodecs } from "../codegen/cache.js";
-import { js } from "../codegen/code.js";
 import { entryPoints } from "../codegen/entry.js";
-import { Program } from "../codegen/program.js";
+import { compileRoutines } from "../codegen/program.js";
 import { BOOLEAN } from "../schema/options.js";
 import { rootName } from "../schema/paths.js";
 import { compileRead } from "./compile/read.js";
@@ -23,10 +22,10 @@ export interface ProtobufOptions extends EngineOptions {
 }
 
 function compile(message: Message, settings: ProtobufSettings): Routines {
-  const program = new Program();
-  const write = compileWrite(program, message, settings.maxDepth);
-  const read = compileRead(program, message, settings);
-  return program.run<Omit<Routines, "source">>(js`{ write: ${write}, read: ${read} }`);
+  return compileRoutines<Routines>(
+    (program) => compileWrite(program, message, settings.maxDepth),
+    (program) => compileRead(program, message, settings),
+  );
 }
 
 function interpret(message: Message, settings: ProtobufSettings): Routines {

@@ -2,12 +2,13 @@ import { readBytes } from "../bytes/blocks.js";
 import { truncated } from "../bytes/input.js";
 import type { ByteReader } from "../bytes/reader.js";
 import { readUtf8 } from "../bytes/text-read.js";
+import { addEntry, emptyEntries, finishList, type Keyed } from "../schema/collections.js";
 import { enumFromNumber } from "../schema/enums.js";
-import { instanceFrom, setEntry } from "../schema/instances.js";
+import { instanceFrom } from "../schema/instances.js";
 import { fitsInteger } from "../schema/integers.js";
 import { fieldSegment, itemSegment, within } from "../schema/paths.js";
 import { tooDeep } from "../schema/values.js";
-import { entrySegment, missingCase, typedArrayOf, zeroOf } from "./members.js";
+import { entrySegment, missingCase, zeroOf } from "./members.js";
 import {
   type Body,
   type Element,
@@ -135,9 +136,8 @@ class Interpreter {
     const index = found.count++;
     const segmentOf: Segments = (member, [key]) => entrySegment(member, key?.value, index);
     const [[key, value]] = this.body(entry, [this.reader.offset, stop], segmentOf);
-    found.value ??= type.kind === "map" ? new Map() : {};
-    if (type.kind === "map") (found.value as Map<unknown, unknown>).set(key, value);
-    else setEntry(found.value as Record<string, unknown>, key as string, value);
+    found.value ??= emptyEntries(type);
+    addEntry(found.value as Keyed, key, value);
     this.reader.offset = stop;
   }
 
@@ -159,12 +159,10 @@ class Interpreter {
       case "single":
         if (isNested(shape.element)) return this.nested(shape.element, found?.ranges ?? [start, start]);
         return found ? found.value : zeroOf(shape.element, start);
-      case "list": {
-        const items = (found?.value ?? []) as unknown[];
-        return shape.type.kind === "typedArray" ? typedArrayOf(shape.type.arrayClass, items) : items;
-      }
+      case "list":
+        return finishList(shape.type, (found?.value ?? []) as unknown[]);
       case "map":
-        return found?.value ?? (shape.type.kind === "map" ? new Map() : {});
+        return found?.value ?? emptyEntries(shape.type);
       case "oneof": {
         const chosen = shape.cases.find(({ number }) => number === found?.slot.number);
         if (!found || !chosen) throw missingCase(shape, start);

@@ -1,5 +1,4 @@
 import { DecodeError, EncodeError, show } from "../errors.js";
-import type { TypedArray, TypedArrayClass } from "../schema/model.js";
 import { keySegment, valueSegment } from "../schema/paths.js";
 import type { Oneof, ScalarElement, Selector } from "./model.js";
 
@@ -54,9 +53,4 @@ export function selectedCase(oneof: Oneof, key: unknown, isAbsent: boolean): num
 export function entrySegment(member: number, key: unknown, index: number): string {
   if (member < 0) return "";
   return member === 0 ? keySegment(index) : valueSegment(key ?? {}, index);
-}
-
-/** Copies checked items into a typed array. */
-export function typedArrayOf(arrayClass: TypedArrayClass, items: readonly unknown[]): TypedArray {
-  return Reflect.construct(arrayClass, [items]);
 }

@@ -127,11 +127,6 @@ export function checkConstant(schema: ConstantSchema, value: unknown, offset: nu
   if (!sameValue(schema.value, value)) throw new DecodeError("constant", constantReason(schema, value), { offset });
 }
 
-/** The error for a set item or a key that the input holds twice. */
-export function duplicate(key: unknown, offset: number): DecodeError {
-  return new DecodeError("duplicate", `expected distinct keys, found ${show(key)} again`, { offset });
-}
-
 /**
  * For a type whose values can be read back changed (rounded, filled in, or as the other absence), returns a function
  * that gives a value as it will be read. Keys must stay distinct under it, and conditions must see its result.
@@ -146,16 +141,6 @@ export function normalizer(schema: Schema): ((value: unknown) => unknown) | unde
   if (type.kind !== "presence") return undefined;
   const inner = normalizer(type.inner);
   return (value) => (isAbsent(type, value) ? type.absent : inner ? inner(value) : value);
-}
-
-/** Refuses a Set or Map that could not be read back whole. `merge` comes from `normalizer`. */
-export function checkDistinct(collection: { keys(): Iterable<unknown> }, merge: (key: unknown) => unknown): void {
-  const seen = new Set();
-  for (const key of collection.keys()) {
-    if (seen.size === seen.add(merge(key)).size) {
-      throw new EncodeError("duplicate", `expected distinct keys, but ${show(key)} is written the same as another`);
-    }
-  }
 }
 
 /** The error for a Set or Map that a getter or a conversion changed during its write. */

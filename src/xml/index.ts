@@ -1,11 +1,10 @@
 import type { Infer, Plain, Type } from "../../decorators/typing.js";
 import { cachedCodecs } from "../codegen/cache.js";
-import { js } from "../codegen/code.js";
 import { entryPoints } from "../codegen/entry.js";
-import { Program } from "../codegen/program.js";
+import { compileRoutines } from "../codegen/program.js";
 import { BOOLEAN } from "../schema/options.js";
-import { compileRead } from "./compile-read.js";
-import { compileWrite } from "./compile-write.js";
+import { compileRead } from "./compile/read.js";
+import { compileWrite } from "./compile/write.js";
 import { assembleDocuments, type Documents, type RootRoutines } from "./document.js";
 import { interpretRead } from "./interpret-read.js";
 import { interpretWrite } from "./interpret-write.js";
@@ -28,10 +27,11 @@ const documentsOf = cachedCodecs<XmlOptions, Documents>({
   defaults: { indent: true, strict: false },
   check: planOf,
   compile(schema, settings) {
-    const program = new Program();
-    const { root } = planOf(schema);
-    const [write, read] = [compileWrite(program, root, settings), compileRead(program, root, settings)];
-    return assembleDocuments(schema, settings, program.run<RootRoutines>(js`{ write: ${write}, read: ${read} }`));
+    const routines = compileRoutines<RootRoutines>(
+      (program) => compileWrite(program, schema, settings),
+      (program) => compileRead(program, schema, settings),
+    );
+    return assembleDocuments(schema, settings, routines);
   },
   interpret(schema, settings) {
     const { root } = planOf(schema);

@@ -1,7 +1,7 @@
+import { addEntry, addItem, checkNewKey, emptyEntries, emptyList, finishList } from "../schema/collections.js";
 import { canBeMissing, chosenType, instanceFrom, missingValue, soFar } from "../schema/instances.js";
 import { itemSegment, keySegment, valueSegment, within } from "../schema/paths.js";
 import { tooDeep } from "../schema/values.js";
-import { addEntry, addItem, checkNewKey, emptyList, finishList } from "./collections.js";
 import {
   attributeOf,
   findParts,
@@ -82,7 +82,7 @@ class Walk {
   }
 
   private map(shape: MapShape, first: XmlNode | undefined): unknown {
-    const entries = shape.schema.kind === "map" ? new Map() : {};
+    const entries = emptyEntries(shape.schema);
     let index = 0;
     for (let child = first; child; child = child.next) {
       if (!matches(child, shape.entry)) continue;

@@ -1,3 +1,4 @@
+import { entriesOf, itemsOf } from "../schema/collections.js";
 import {
   canBeMissing,
   checkObject,
@@ -10,7 +11,6 @@ import {
 import { itemSegment, keySegment, valueSegment, within } from "../schema/paths.js";
 import { check, isAbsent, normalizer, tooDeep } from "../schema/values.js";
 import { escapeAttribute, escapeText } from "./characters.js";
-import { entriesOf, itemsOf } from "./collections.js";
 import { checkLeftOut, deeper, enclose, NIL, secondAbsence } from "./markup.js";
 import { canVanish, type MapShape, type Member, type ObjectShape, type Shape, type Tag } from "./shapes.js";
 

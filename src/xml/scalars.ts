@@ -1,5 +1,6 @@
 import { fromBase64, toBase64 } from "../bytes/base64.js";
 import { DecodeError, EncodeError, show } from "../errors.js";
+import { addItem, emptyList, finishList, itemsOf } from "../schema/collections.js";
 import { checkChar, checkGuid, checkTicks, FIRST_TIME, LAST_TIME, parseDecimal } from "../schema/dotnet.js";
 import { logical } from "../schema/graph.js";
 import { INTEGERS } from "../schema/integers.js";
@@ -7,7 +8,6 @@ import type { DotnetSchema, ListSchema, Schema, TypedArraySchema } from "../sche
 import { itemSegment, within } from "../schema/paths.js";
 import { check, checkConstant, constantToWrite, type TestedSchema } from "../schema/values.js";
 import { wordsOf } from "./characters.js";
-import { addItem, emptyList, finishList, itemsOf } from "./collections.js";
 import { formatDate, parseDate } from "./dates.js";
 import { enumScalar } from "./enums.js";
 import { formatFloat, misspelt, parseAnyDecimal, parseFloating, parseInteger } from "./numbers.js";

@@ -1,11 +1,11 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, join, js, NOTHING } from "../../codegen/code.js";
-import { anchor, BATCH, batchThreshold, retire, trainAnchors } from "../../codegen/tenure.js";
+import { atItem, atKey, atValue, emptyCollection, fillInBatches, putEntry } from "../../codegen/collections.js";
+import { batchThreshold } from "../../codegen/tenure.js";
+import { duplicate } from "../../schema/collections.js";
 import { children } from "../../schema/graph.js";
-import { setEntry } from "../../schema/instances.js";
 import type { ListSchema, MapSchema, TupleSchema } from "../../schema/model.js";
-import { itemSegment, keySegment, rootName, valueSegment } from "../../schema/paths.js";
-import { duplicate } from "../../schema/values.js";
+import { itemSegment, rootName } from "../../schema/paths.js";
 import { fixedSizeOf, leastSizeOf, sum } from "../layout.js";
 import { itemsMayBeEmpty, tooManyItems } from "../lengths.js";
 import type { Generator } from "./read.js";
@@ -39,17 +39,12 @@ function readBatches(
   if (schema.length.kind === "fixed" && schema.length.count < least) return NOTHING;
   const readRows = program.once(row, scope.endian, "readRows", (name) => {
     const item = program.name("row");
-    const batches = js`while (next < value.length) {
-      const holder = ${program.use({ anchor })}();
-      for (const limit = Math.min(next + ${BATCH}, value.length); next < limit; next++) {
-        ${readObject(generator, row, item, { ...unit.top(scope.endian), covered: scope.covered })}
-        holder.row = value[next] = ${item};
-      }
-      ${program.use({ retire })}(holder);
-    }`;
-    const body = js`${program.use({ trainAnchors })}();
-      let next = 0;
-      ${atPath(program, js`${program.use({ itemSegment })}(next)`, batches)}`;
+    const body = fillInBatches(
+      program,
+      js`value`,
+      (keep) => js`${readObject(generator, row, item, { ...unit.top(scope.endian), covered: scope.covered })}
+        ${keep(item)}`,
+    );
     program.declareFunction(
       name,
       `read rows of ${rootName(row)}`,
@@ -70,12 +65,7 @@ export function readCollection(generator: Generator, schema: ListSchema | MapSch
   const counted = length.kind !== "rest";
   // The check of the count vouches for every row of a fixed size.
   const scope = { ...outer, covered: counted && sum(children(schema), fixedSizeOf) < Infinity };
-  const empty = {
-    array: counted && !itemsMayBeEmpty(schema) ? js`new Array(${count})` : js`[]`,
-    set: js`new Set()`,
-    map: js`new Map()`,
-    record: js`{}`,
-  };
+  const isSized = schema.kind === "array" && counted && !itemsMayBeEmpty(schema);
   const body =
     "item" in schema
       ? readItem(generator, schema, target, index, scope)
@@ -84,10 +74,10 @@ export function readCollection(generator: Generator, schema: ListSchema | MapSch
     ${body}
   }`;
   return js`${counted ? [generator.count(length, count, outer), checkCount(generator, schema, count)] : NOTHING}
-    const ${target} = ${empty[schema.kind]};
+    const ${target} = ${isSized ? js`new Array(${count})` : emptyCollection(schema.kind)};
     let ${index} = 0;
     ${counted && schema.kind === "array" ? readBatches(generator, schema, target, count, index, scope) : NOTHING}
-    ${"item" in schema ? atPath(program, js`${program.use({ itemSegment })}(${index})`, loop) : loop}`;
+    ${"item" in schema ? atItem(program, index, loop) : loop}`;
 }
 
 function readItem(generator: Generator, schema: ListSchema, items: Code, index: Code, scope: Scope): Code {
@@ -114,10 +104,10 @@ function readEntry(generator: Generator, schema: MapSchema, entries: Code, index
       ${key} = ${found};`;
   });
   const readValue = js`${generator.value(schema.value, item, scope)}
-    ${isMap ? js`${entries}.set(${key}, ${item});` : js`${program.use({ setEntry })}(${entries}, ${key}, ${item});`}`;
+    ${putEntry(program, schema, entries, key, item)}`;
   return js`let ${key};
-    ${atPath(program, js`${program.use({ keySegment })}(${index})`, readKey)}
-    ${atPath(program, js`${program.use({ valueSegment })}(${key}, ${index})`, readValue)}`;
+    ${atKey(program, index, readKey)}
+    ${atValue(program, key, index, readValue)}`;
 }
 
 export function readTuple(generator: Generator, schema: TupleSchema, target: Code, scope: Scope): Code {

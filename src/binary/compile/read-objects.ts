@@ -1,6 +1,6 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { instantiate, partialInstance } from "../../codegen/objects.js";
+import { conditionTest, instantiate } from "../../codegen/objects.js";
 import { canBeMissing, missingValue, unknownTag } from "../../schema/instances.js";
 import type { Field, ObjectSchema, UnionSchema } from "../../schema/model.js";
 import { fieldSegment, rootName } from "../../schema/paths.js";
@@ -89,10 +89,7 @@ function readField(
   const bound = program.bind(field, "conditional");
   const fallback = js`${target} = ${program.use({ missingValue })}(${bound}, at);`;
   const branches: Code[] = [];
-  if (field.when) {
-    const soFar = partialInstance(program, schema, scope.earlier);
-    branches.push(js`if (!${program.bind(field.when, "condition")}(${soFar}, at)) ${fallback}\nelse`);
-  }
+  if (field.when) branches.push(js`if (!${conditionTest(program, schema, scope.earlier, js`at`)}) ${fallback}\nelse`);
   if (mayBeMissing) {
     const refusal = () => js`throw ${program.use({ missingField })}(${bound}, at);`;
     branches.push(js`if (at === end) ${canBeMissing(field) ? fallback : refusal()}\nelse`);

@@ -4,6 +4,7 @@ import { notZeroOrOne, trailing } from "../../bytes/input.js";
 import { readString } from "../../bytes/text-read.js";
 import { enumFromWire } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { expect, takeNumber } from "../../codegen/scalars.js";
 import { INTEGERS } from "../../schema/integers.js";
@@ -12,12 +13,13 @@ import { rootName } from "../../schema/paths.js";
 import { STRING } from "../../schema/scalars.js";
 import { checkConstant, dateAt } from "../../schema/values.js";
 import { DOTNET } from "../dotnet.js";
+import type { BinarySettings } from "../index.js";
 import { fixedSizeOf, refundOf } from "../layout.js";
 import { ReadLedger } from "../ledger.js";
 import { checkedCount } from "../lengths.js";
 import { readCollection, readTuple } from "./read-collections.js";
 import { callReader, readingRoutine, readObject, readUnion } from "./read-objects.js";
-import type { Scope, Unit } from "./unit.js";
+import { type Scope, Unit } from "./unit.js";
 
 /** Generates the code that reads each kind. The code declares `target`, and leaves the value in it. */
 export class Generator {
@@ -102,7 +104,7 @@ export class Generator {
         return readUnion(this, schema, target, scope);
       case "choice":
         return js`let ${target};
-          ${this.unit.choose(schema, scope, js`at`, (type) => this.assign(type, target, scope))}`;
+          ${switchOnCase(program, schema, scope.earlier, js`at`, (type) => this.assign(type, target, scope))}`;
       case "converted":
         return this.derived(
           schema.inner,
@@ -228,11 +230,11 @@ export class Generator {
   }
 }
 
-/** Declares the routine that reads the unit's type, and returns its name. */
-export function compileRead(unit: Unit): Code {
-  const { program, root } = unit;
+/** Declares the routine that reads a type, and returns its name. */
+export function compileRead(program: Program, root: Schema, settings: BinarySettings): Code {
+  const unit = new Unit(program, root, settings);
   const name = program.name("readRoot");
-  const code = readingRoutine(new Generator(unit).value(root, js`value`, unit.top(unit.settings.endian)));
+  const code = readingRoutine(new Generator(unit).value(root, js`value`, unit.top(settings.endian)));
   const body = js`${unit.preamble(() => js`new ${program.use({ ReadLedger })}(reader)`)}
     ${code}`;
   program.declareFunction(name, `deserialize ${rootName(root)}`, js`reader`, body);

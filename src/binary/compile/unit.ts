@@ -1,10 +1,9 @@
 import type { Endian } from "../../codec.js";
-import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { type Code, js } from "../../codegen/code.js";
+import { checkDepth, depthLimit } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
-import { depthOf, reachable, weightOf } from "../../schema/graph.js";
-import { unknownCase } from "../../schema/instances.js";
-import type { ChoiceSchema, ListSchema, ObjectSchema, Schema } from "../../schema/model.js";
-import { tooDeep } from "../../schema/values.js";
+import { reachable, weightOf } from "../../schema/graph.js";
+import type { ListSchema, ObjectSchema, Schema } from "../../schema/model.js";
 import type { BinarySettings } from "../index.js";
 import { itemsMayBeEmpty } from "../lengths.js";
 
@@ -73,31 +72,8 @@ export class Unit {
       if (at === ${start}) ${this.ledger}.addEmptyItems(1, ${offset});`;
   }
 
-  /** Switches on the field that names a variant. `offset` is given on read. */
-  choose(schema: ChoiceSchema, scope: Scope, offset: Code | undefined, variant: (type: Schema) => Code): Code {
-    const { program } = this;
-    const key = scope.earlier[schema.field.index];
-    const cases = schema.cases.map(
-      (entry) => js`case ${entry.key}: {
-        ${variant(entry.type)}
-        break;
-      }`,
-    );
-    const refusal = () =>
-      js`throw ${program.use({ unknownCase })}(${program.bind(schema, "unionType")}, ${key}, ${offset});`;
-    return js`switch (${key}) {
-      ${cases}
-      default: {
-        ${schema.otherwise ? variant(schema.otherwise) : refusal()}
-      }
-    }`;
-  }
-
-  /** Checks the depth of an object that starts here. A type that cannot nest so deeply needs no check. */
+  /** Checks the depth of an object that starts here. `offset` is given on read. */
   checkDepth(scope: Scope, offset?: Code): Code {
-    const { maxDepth } = this.settings;
-    if (depthOf(this.root) <= maxDepth) return NOTHING;
-    const error = js`${this.program.use({ tooDeep })}(${maxDepth}${offset ? js`, ${offset}` : NOTHING})`;
-    return js`if (depth + ${scope.depth} >= ${maxDepth}) throw ${error};`;
+    return checkDepth(this.program, depthLimit(this.root, this.settings.maxDepth), scope.depth + 1, offset);
   }
 }

@@ -1,10 +1,12 @@
 import { atPath, checkValue } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { atItem, atKey, atValue, eachItem } from "../../codegen/collections.js";
 import { reserve } from "../../codegen/scalars.js";
+import { checkDistinct } from "../../schema/collections.js";
 import { children } from "../../schema/graph.js";
 import type { ListSchema, MapSchema, TupleSchema } from "../../schema/model.js";
-import { itemSegment, keySegment, valueSegment } from "../../schema/paths.js";
-import { changedSize, checkDistinct, normalizer } from "../../schema/values.js";
+import { itemSegment } from "../../schema/paths.js";
+import { changedSize, normalizer } from "../../schema/values.js";
 import { fixedSizeOf, leastSizeOf, sum } from "../layout.js";
 import { itemsMayBeEmpty } from "../lengths.js";
 import type { Scope } from "./unit.js";
@@ -18,20 +20,17 @@ function countItems(generator: Generator, schema: ListSchema | MapSchema, count:
 
 export function writeArray(generator: Generator, schema: ListSchema, items: Code, scope: Scope): Code {
   const { program } = generator;
-  const [count, index, item] = [program.name("count"), program.name("index"), program.name("item")];
+  const count = program.name("count");
   // Rows of one size get their room all at once, and exactly.
   const size = generator.roomOf(schema.item);
   const covered = size < Infinity && size === fixedSizeOf(schema.item);
-  const loop = js`for (; ${index} < ${count}; ${index}++) {
-    const ${item} = ${items}[${index}];
-    ${generator.unit.chargeEmpty(schema, generator.value(schema.item, item, { ...scope, covered }))}
-  }`;
+  const write = (item: Code) =>
+    generator.unit.chargeEmpty(schema, generator.value(schema.item, item, { ...scope, covered }));
   return js`${checkValue(program, schema, items)}
     const ${count} = ${items}.length;
     ${countItems(generator, schema, count, scope)}
     ${covered ? reserve(js`${count} * ${size}`) : NOTHING}
-    let ${index} = 0;
-    ${atPath(program, js`${program.use({ itemSegment })}(${index})`, loop)}`;
+    ${eachItem(program, items, count, write)}`;
 }
 
 export function writeKeyed(generator: Generator, schema: ListSchema | MapSchema, collection: Code, scope: Scope): Code {
@@ -41,13 +40,13 @@ export function writeKeyed(generator: Generator, schema: ListSchema | MapSchema,
   let each = key;
   let body: Code;
   if ("item" in schema) {
-    body = atPath(program, js`${program.use({ itemSegment })}(${index})`, generator.value(schema.item, key, scope));
+    body = atItem(program, index, generator.value(schema.item, key, scope));
   } else {
     const item = program.name("item");
     if (schema.kind === "map") each = js`[${key}, ${item}]`;
     body = js`${schema.kind === "record" ? js`const ${item} = ${collection}[${key}];` : NOTHING}
-      ${atPath(program, js`${program.use({ keySegment })}(${index})`, generator.value(schema.key, key, scope))}
-      ${atPath(program, js`${program.use({ valueSegment })}(${key}, ${index})`, generator.value(schema.value, item, scope))}`;
+      ${atKey(program, index, generator.value(schema.key, key, scope))}
+      ${atValue(program, key, index, generator.value(schema.value, item, scope))}`;
   }
   const normalize = normalizer(children(schema)[0]);
   const changed = program.use({ changedSize });

@@ -1,12 +1,10 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { checkInstance, loadField, partialInstance, pickVariant } from "../../codegen/objects.js";
+import { checkInstance, loadField, pickVariant, underCondition } from "../../codegen/objects.js";
 import { reserve } from "../../codegen/scalars.js";
-import { omittedValue } from "../../schema/instances.js";
-import type { Field, ObjectSchema, UnionSchema } from "../../schema/model.js";
+import type { ObjectSchema, UnionSchema } from "../../schema/model.js";
 import { fieldSegment, rootName } from "../../schema/paths.js";
 import { VARINT_PREFIX } from "../../schema/scalars.js";
-import { normalizer } from "../../schema/values.js";
 import { layoutOf, type Step, stepSize, sum } from "../layout.js";
 import { packBits } from "./bits.js";
 import type { Scope } from "./unit.js";
@@ -79,28 +77,10 @@ function writeStep(
       ${generator.value(field.type, value, { ...scope, bits: numbers[index] })}`;
     const code = js`${path} = ${fieldSegment(field.name)};
       let ${value} = ${loadField(program, owner, field)};
-      ${underCondition(generator, schema, field, value, write, earlier)}`;
+      ${underCondition(program, schema, earlier, layoutOf(schema).looksBack, value, write)}`;
     earlier.push(value);
     return code;
   });
   return js`${fields}
     ${step.bits > 0 ? packBits(step, schema.bitOrder, numbers) : NOTHING}`;
-}
-
-/** Puts a field's code under its condition. Where later fields look back, leaves `value` as a reader will see it. */
-function underCondition(
-  generator: Generator,
-  schema: ObjectSchema,
-  field: Field,
-  value: Code,
-  write: Code,
-  earlier: readonly Code[],
-): Code {
-  const { program } = generator;
-  const normalize = layoutOf(schema).looksBack ? normalizer(field.type) : undefined;
-  const present = normalize ? js`${write}\n${value} = ${program.bind(normalize, "normalize")}(${value});` : write;
-  if (!field.when) return present;
-  return js`if (${program.bind(field.when, "condition")}(${partialInstance(program, schema, earlier)})) {
-      ${present}
-    } else ${value} = ${program.use({ omittedValue })}(${program.bind(field, "conditional")}, ${value});`;
 }

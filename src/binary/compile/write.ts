@@ -4,6 +4,7 @@ import { writeString } from "../../bytes/text-write.js";
 import { insertVaru32 } from "../../bytes/varint.js";
 import { absenceTest, checkValue, enumToWire } from "../../codegen/checks.js";
 import { type Code, join, js, NOTHING } from "../../codegen/code.js";
+import { switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { putNumber, reserve, roomOfNumber, store } from "../../codegen/scalars.js";
 import { children } from "../../schema/graph.js";
@@ -13,10 +14,11 @@ import { rootName } from "../../schema/paths.js";
 import { STRING } from "../../schema/scalars.js";
 import { constantToWrite } from "../../schema/values.js";
 import { DOTNET } from "../dotnet.js";
+import type { BinarySettings } from "../index.js";
 import { fixedSizeOf, layoutOf, prefixSize, stepSize, sum } from "../layout.js";
 import { WriteLedger } from "../ledger.js";
 import { countMatches, textTooLong, wrongCount } from "../lengths.js";
-import type { Scope, Unit } from "./unit.js";
+import { type Scope, Unit } from "./unit.js";
 import { writeArray, writeKeyed, writeTuple } from "./write-collections.js";
 import { callWriter, writeObject, writeUnion } from "./write-objects.js";
 
@@ -129,7 +131,7 @@ export class Generator {
       case "union":
         return writeUnion(this, schema, value, scope);
       case "choice":
-        return this.unit.choose(schema, scope, undefined, (type) => this.value(type, value, scope));
+        return switchOnCase(program, schema, scope.earlier, undefined, (type) => this.value(type, value, scope));
       case "converted":
       case "constant": {
         const wire = program.name("wire");
@@ -221,11 +223,11 @@ export class Generator {
   }
 }
 
-/** Declares the routine that writes the unit's type, and returns its name. */
-export function compileWrite(unit: Unit): Code {
-  const { program, root } = unit;
+/** Declares the routine that writes a type, and returns its name. */
+export function compileWrite(program: Program, root: Schema, settings: BinarySettings): Code {
+  const unit = new Unit(program, root, settings);
   const name = program.name("writeRoot");
-  const code = new Generator(unit).value(root, js`value`, unit.top(unit.settings.endian));
+  const code = new Generator(unit).value(root, js`value`, unit.top(settings.endian));
   const body = js`${unit.preamble(() => js`new ${program.use({ WriteLedger })}()`)}
     let view;
     ${code}

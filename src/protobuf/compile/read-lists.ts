@@ -1,8 +1,8 @@
 import { varu32Size } from "../../bytes/varint.js";
-import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { anchor, BATCH, batchThreshold, retire, trainAnchors } from "../../codegen/tenure.js";
-import { itemSegment, rootName } from "../../schema/paths.js";
+import { atItem, fillInBatches } from "../../codegen/collections.js";
+import { batchThreshold } from "../../codegen/tenure.js";
+import { rootName } from "../../schema/paths.js";
 import { DELIMITED, isNested, type List, type Message, tagFor, wireTypeOf } from "../model.js";
 import { countOccurrences } from "../wire.js";
 import type { Generator } from "./read.js";
@@ -28,24 +28,20 @@ function rowsReader(generator: Generator, row: Message): Code {
   const { program } = generator;
   return program.once(row, "", "readRows", (name) => {
     const stop = program.name("stop");
-    const batches = js`while (filled < rows.length) {
-      const holder = ${program.use({ anchor })}();
-      for (const limit = Math.min(filled + ${BATCH}, rows.length); filled < limit; filled++) {
-        let end = outer;
+    const batches = fillInBatches(
+      program,
+      js`rows`,
+      (keep) => js`let end = outer;
         at += tagSize;
         ${takeExtent(program, stop)}
         end = ${stop};
         {
           ${generator.instance(row)}
-          holder.row = rows[filled] = instance;
-        }
-      }
-      ${program.use({ retire })}(holder);
-    }`;
-    const body = js`${program.use({ trainAnchors })}();
-      const { buffer } = reader, more = undefined;
-      let filled = 0;
-      ${atPath(program, js`${program.use({ itemSegment })}(filled)`, batches)}
+          ${keep(js`instance`)}
+        }`,
+    );
+    const body = js`const { buffer } = reader, more = undefined;
+      ${batches}
       return at;`;
     program.declareFunction(
       name,
@@ -80,10 +76,10 @@ function readRows(generator: Generator, list: List, items: Code, readOne: Code):
 /** Lists the wire types that a repeated field is read from, each with the code that appends to `items`. */
 export function readList(generator: Generator, list: List, items: Code): [wireType: number, read: Code][] {
   const { program } = generator;
-  const segment = js`${program.use({ itemSegment })}(${items}.length)`;
+  const index = js`${items}.length`;
   const wireType = wireTypeOf(list.element);
   const unpacked = js`${items} ??= [];
-    ${atPath(program, segment, readItem(generator, list, items))}`;
+    ${atItem(program, index, readItem(generator, list, items))}`;
   if (wireType === DELIMITED) return [[wireType, readRows(generator, list, items, unpacked)]];
   const [stop, outer] = [program.name("stop"), program.name("outerEnd")];
   const loop = js`while (at < end) {
@@ -92,7 +88,7 @@ export function readList(generator: Generator, list: List, items: Code): [wireTy
   const packed = js`${takeExtent(program, stop)}
     const ${outer} = end; end = ${stop};
     ${items} ??= [];
-    ${atPath(program, segment, loop)}
+    ${atItem(program, index, loop)}
     end = ${outer};`;
   const forms: [number, Code][] = [
     [DELIMITED, packed],

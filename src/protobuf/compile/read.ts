@@ -1,12 +1,11 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { instantiate } from "../../codegen/objects.js";
+import { emptyCollection, putEntry } from "../../codegen/collections.js";
+import { checkDepth, depthLimit, instantiate } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
-import { depthOf } from "../../schema/graph.js";
-import { setEntry } from "../../schema/instances.js";
+import { finishList } from "../../schema/collections.js";
 import { fieldSegment, rootName } from "../../schema/paths.js";
-import { tooDeep } from "../../schema/values.js";
-import { entrySegment, missingCase, primitiveZero, typedArrayOf, zeroOf } from "../members.js";
+import { entrySegment, missingCase, primitiveZero, zeroOf } from "../members.js";
 import {
   type Body,
   type Conversion,
@@ -61,7 +60,7 @@ export class Generator {
   constructor(
     readonly program: Program,
     readonly settings: ProtobufSettings,
-    private readonly checksDepth: boolean,
+    private readonly limit: number | undefined,
   ) {}
 
   message(message: Message): Code {
@@ -76,12 +75,10 @@ export class Generator {
   instance(message: Message): Code {
     const { program } = this;
     const { schema } = message;
-    const { maxDepth } = this.settings;
     const locals = schema.fields.map((field) => this.locals(fieldSegment(field.name)));
     const values = locals.map(({ value }) => value);
     const keep = js`${program.use({ keepUnknown })}(instance, reader, skipped);`;
-    const tooMany = () => js`if (depth > ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth}, at);`;
-    return js`${this.checksDepth ? tooMany() : NOTHING}
+    return js`${checkDepth(program, this.limit, 0, js`at`)}
       ${this.body(message, locals, "", js`path`)}
       const instance = ${instantiate(program, schema, values, js`origin`)};
       ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}`;
@@ -94,7 +91,7 @@ export class Generator {
       const [key, value] = locals.map((member) => member.value);
       const segment = js`${program.use({ entrySegment })}(path, ${locals[0].offset} < 0 ? undefined : ${key}, position)`;
       const body = js`${this.body(entry, locals, -1, segment)}
-        ${type.kind === "map" ? js`entries.set(` : js`${program.use({ setEntry })}(entries, `}${key}, ${value});`;
+        ${putEntry(program, type, js`entries`, key, value)}`;
       program.declareFunction(name, "read entry", js`reader, at, end, depth, entries, position`, body);
     });
   }
@@ -186,7 +183,7 @@ export class Generator {
     if (shape.kind === "map") {
       const stop = program.name("stop");
       const read = js`${takeExtent(program, stop)}
-        ${own.value} ??= ${shape.type.kind === "map" ? js`new Map()` : js`{}`};
+        ${own.value} ??= ${emptyCollection(shape.type.kind)};
         ${this.entry(shape)}(reader, at, ${stop}, depth, ${own.value}, ${own.number}++); at = ${stop};`;
       return [[DELIMITED, read]];
     }
@@ -266,9 +263,9 @@ export class Generator {
       }
       case "list":
         if (shape.type.kind !== "typedArray") return js`${value} ??= [];`;
-        return js`${value} = ${program.use({ typedArrayOf })}(${program.bind(shape.type.arrayClass, "ArrayClass")}, ${value} ?? []);`;
+        return js`${value} = ${program.use({ finishList })}(${program.bind(shape.type, "listType")}, ${value} ?? []);`;
       case "map":
-        return js`${value} ??= ${shape.type.kind === "map" ? js`new Map()` : js`{}`};`;
+        return js`${value} ??= ${emptyCollection(shape.type.kind)};`;
       case "oneof": {
         const refusal = () =>
           js`if (${number} === 0) throw ${program.use({ missingCase })}(${program.bind(shape, "oneof")}, origin);`;
@@ -292,7 +289,7 @@ export class Generator {
 /** Declares the routine that reads a message up to the reader's end, and returns its name. */
 export function compileRead(program: Program, message: Message, settings: ProtobufSettings): Code {
   const name = program.name("readRoot");
-  const read = new Generator(program, settings, depthOf(message.schema) > settings.maxDepth).message(message);
+  const read = new Generator(program, settings, depthLimit(message.schema, settings.maxDepth)).message(message);
   const body = js`const value = ${read}(reader, reader.offset, reader.end, undefined, 1);
     reader.offset = reader.end;
     return value;`;

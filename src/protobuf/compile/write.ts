@@ -1,15 +1,15 @@
 import { writeBytes } from "../../bytes/blocks.js";
 import { writeString } from "../../bytes/text-write.js";
-import { insertVaru32, putVaru32, putVaru64, varu32Size, zigzag64 } from "../../bytes/varint.js";
+import { insertVaru32, putVaru32, varu32Size } from "../../bytes/varint.js";
 import { absenceTest, atPath, checkValue, enumToWire } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { checkInstance, loadField, pickVariant } from "../../codegen/objects.js";
+import { eachItem } from "../../codegen/collections.js";
+import { checkDepth, checkInstance, depthLimit, loadField, pickVariant } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
-import { reserve, store } from "../../codegen/scalars.js";
-import { depthOf, weightOf } from "../../schema/graph.js";
+import { putNumber, reserve } from "../../codegen/scalars.js";
+import { weightOf } from "../../schema/graph.js";
 import { INTEGERS } from "../../schema/integers.js";
-import { fieldSegment, itemSegment, rootName } from "../../schema/paths.js";
-import { tooDeep } from "../../schema/values.js";
+import { fieldSegment, rootName } from "../../schema/paths.js";
 import { entrySegment, selectedCase } from "../members.js";
 import {
   type Conversion,
@@ -96,9 +96,8 @@ class Generator {
         path = ${fieldSegment(schema.fields[slot.index].name)};
         ${this.slot(message, slot, prepared)}`;
     });
-    const tooMany = () => js`if (depth >= ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth});`;
     return js`${checkInstance(program, schema, js`value`)}
-      ${maxDepth === undefined ? NOTHING : tooMany()}
+      ${checkDepth(program, maxDepth, 1)}
       let path = "";
       ${atPath(program, js`path`, fields)}
       const kept = value[${program.use({ UNKNOWN })}];
@@ -166,16 +165,13 @@ class Generator {
 
   private list({ type, number, element, conversion, packed }: List, items: Code): Code {
     const { program } = this;
-    const [count, index, item] = [program.name("count"), program.name("index"), program.name("item")];
-    const parts = packed ? this.parts(element, item) : undefined;
-    const loop = js`for (; ${index} < ${count}; ${index}++) {
-      let ${item} = ${items}[${index}];
-      ${this.convert(conversion, item)}
-      ${reserve(TAG_ROOM + roomOf(element))}
-      ${parts ? [parts.check, parts.put] : this.field(number, element, item, false)}
-    }`;
-    const all = js`let ${index} = 0;
-      ${atPath(program, js`${program.use({ itemSegment })}(${index})`, loop)}`;
+    const count = program.name("count");
+    const all = eachItem(program, items, count, (item) => {
+      const parts = packed ? this.parts(element, item) : undefined;
+      return js`${this.convert(conversion, item)}
+        ${reserve(TAG_ROOM + roomOf(element))}
+        ${parts ? [parts.check, parts.put] : this.field(number, element, item, false)}`;
+    });
     return js`${checkValue(program, type, items)}
       const ${count} = ${items}.length;
       if (${count} > 0) {
@@ -246,7 +242,7 @@ class Generator {
       case "float": {
         // Negative zero is not the zero value.
         const rounded = element.type.bits === 32 ? js`Math.fround(${value})` : value;
-        const put = js`${store(element.type, js`at`, value, "little")} at += ${element.type.bits / 8};`;
+        const put = putNumber(program, element.type, value, "little");
         return { check, isSet: js`${rounded} !== 0 || 1 / ${value} < 0`, put };
       }
       case "bool":
@@ -267,13 +263,9 @@ class Generator {
 
   private integer({ type, encoding }: IntegerElement, value: Code): Code {
     const { program } = this;
-    if (encoding === "fixed") {
-      return js`${store(type.big ? INTEGERS.u64 : INTEGERS.i32, js`at`, value, "little")} at += ${type.big ? 8 : 4};`;
-    }
-    if (type.big) {
-      const wire = encoding === "zigzag" ? js`${program.use({ zigzag64 })}(${value})` : value;
-      return js`at = ${program.use({ putVaru64 })}(view, at, ${wire});`;
-    }
+    if (encoding === "fixed") return putNumber(program, type.big ? INTEGERS.u64 : INTEGERS.i32, value, "little");
+    if (type.big) return putNumber(program, encoding === "zigzag" ? INTEGERS.vari64 : INTEGERS.varu64, value, "little");
+    // Unlike `putNumber`, this spells out two bytes as well: here every integer is a varint, not just the small ones.
     const wire = encoding === "zigzag" ? program.name("zigzag") : value;
     const put = program.use(type.signed && encoding === "varint" ? { putInt32 } : { putVaru32 });
     return js`${encoding === "zigzag" ? js`const ${wire} = ((${value} << 1) ^ (${value} >> 31)) >>> 0;` : NOTHING}
@@ -286,7 +278,7 @@ class Generator {
 /** Declares the routine that writes a message, and returns its name. */
 export function compileWrite(program: Program, message: Message, maxDepth: number): Code {
   const name = program.name("writeRoot");
-  const write = new Generator(program, depthOf(message.schema) > maxDepth ? maxDepth : undefined).message(message);
+  const write = new Generator(program, depthLimit(message.schema, maxDepth)).message(message);
   const body = js`return ${write}(writer, value, at, 0);`;
   program.declareFunction(name, `serialize ${rootName(message.schema)}`, js`writer, value, at`, body);
   return name;

@@ -1,12 +1,31 @@
-import { setEntry } from "../schema/instances.js";
-import type { ListSchema, MapSchema, Schema, TypedArraySchema } from "../schema/model.js";
-import { check, checkDistinct, duplicate, normalizer } from "../schema/values.js";
+import { DecodeError, EncodeError, show } from "../errors.js";
+import { setEntry } from "./instances.js";
+import type { ListSchema, MapSchema, Schema, TypedArraySchema } from "./model.js";
+import { check, normalizer } from "./values.js";
 
-type Entries = Map<unknown, unknown> | Record<string, unknown>;
+/** A decoded map or record. */
+export type Keyed = Map<unknown, unknown> | Record<string, unknown>;
 
-function checkKeys(keys: { keys(): Iterable<unknown> }, type: Schema): void {
+/** The error for a set item or a key that would be read back as one that is already written. */
+export function writtenAlike(key: unknown): EncodeError {
+  return new EncodeError("duplicate", `expected distinct keys, but ${show(key)} is written the same as another`);
+}
+
+/** Refuses a Set or Map that could not be read back whole. `merge` comes from `normalizer`. */
+export function checkDistinct(collection: { keys(): Iterable<unknown> }, merge: (key: unknown) => unknown): void {
+  const seen = new Set();
+  for (const key of collection.keys()) if (seen.size === seen.add(merge(key)).size) throw writtenAlike(key);
+}
+
+/** Runs `checkDistinct` on a Set or Map whose keys are of this type, if they need it. */
+export function checkKeys(collection: { keys(): Iterable<unknown> }, type: Schema): void {
   const merge = normalizer(type);
-  if (merge) checkDistinct(keys, merge);
+  if (merge) checkDistinct(collection, merge);
+}
+
+/** The error for a set item or a key that the input holds twice. */
+export function duplicate(key: unknown, offset: number): DecodeError {
+  return new DecodeError("duplicate", `expected distinct keys, found ${show(key)} again`, { offset });
 }
 
 /** Checks an array, set or typed array, and returns its items. */
@@ -41,13 +60,18 @@ export function finishList(schema: ListSchema | TypedArraySchema, list: unknown[
   return schema.kind === "typedArray" ? Reflect.construct(schema.arrayClass, [list]) : list;
 }
 
+/** Makes what decoded entries are added to. */
+export function emptyEntries(schema: MapSchema): Keyed {
+  return schema.kind === "map" ? new Map() : {};
+}
+
 /** Refuses a decoded key that a map or record holds already. */
-export function checkNewKey(entries: Entries, key: unknown, offset: number): void {
+export function checkNewKey(entries: Keyed, key: unknown, offset: number): void {
   if (entries instanceof Map ? entries.has(key) : Object.hasOwn(entries, key as string)) throw duplicate(key, offset);
 }
 
 /** Adds a decoded entry. */
-export function addEntry(entries: Entries, key: unknown, value: unknown): void {
+export function addEntry(entries: Keyed, key: unknown, value: unknown): void {
   if (entries instanceof Map) entries.set(key, value);
   else setEntry(entries, key as string, value);
 }

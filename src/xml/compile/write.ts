@@ -1,15 +1,24 @@
-import { absenceTest, atPath, checkValue } from "../codegen/checks.js";
-import { type Code, join, js, NOTHING } from "../codegen/code.js";
-import { checkInstance, loadField, partialInstance, pickVariant } from "../codegen/objects.js";
-import type { Program } from "../codegen/program.js";
-import { canBeMissing, omittedValue } from "../schema/instances.js";
-import { itemSegment, keySegment, valueSegment } from "../schema/paths.js";
-import { normalizer, tooDeep } from "../schema/values.js";
-import { escapeAttribute, escapeText } from "./characters.js";
-import { entriesOf, itemsOf } from "./collections.js";
-import { switchOnCase } from "./compile-choice.js";
-import { checkLeftOut, deeper, EMPTY, enclose, NIL, secondAbsence } from "./markup.js";
-import type { XmlSettings } from "./options.js";
+import { absenceTest, atPath, checkValue } from "../../codegen/checks.js";
+import { type Code, join, js, NOTHING } from "../../codegen/code.js";
+import { atKey, atValue, eachItem } from "../../codegen/collections.js";
+import {
+  checkDepth,
+  checkInstance,
+  depthLimit,
+  loadField,
+  pickVariant,
+  switchOnCase,
+  underCondition,
+} from "../../codegen/objects.js";
+import type { Program } from "../../codegen/program.js";
+import { entriesOf, itemsOf } from "../../schema/collections.js";
+import { canBeMissing } from "../../schema/instances.js";
+import type { Schema } from "../../schema/model.js";
+import { itemSegment } from "../../schema/paths.js";
+import { escapeAttribute, escapeText } from "../characters.js";
+import { checkLeftOut, deeper, EMPTY, enclose, NIL, secondAbsence } from "../markup.js";
+import type { XmlSettings } from "../options.js";
+import { planOf } from "../plan.js";
 import {
   type Body,
   canVanish,
@@ -19,7 +28,7 @@ import {
   type Scalar,
   type Shape,
   type Tag,
-} from "./shapes.js";
+} from "../shapes.js";
 
 /** Where generated code stands. `depth` is in scope too. */
 interface Place {
@@ -44,6 +53,7 @@ class Generator {
   constructor(
     private readonly program: Program,
     private readonly settings: XmlSettings,
+    private readonly limit: number | undefined,
   ) {}
 
   /** Appends the element for `value`, which is an identifier. */
@@ -90,7 +100,9 @@ class Generator {
             ${shape.variants.map((variant, index) => js`case ${index}: ${this.element(variant, value, place)} break;`)}
           }`;
       case "choice":
-        return switchOnCase(program, shape, place.earlier, undefined, (chosen) => this.element(chosen, value, place));
+        return switchOnCase(program, shape.schema, place.earlier, undefined, (type) =>
+          this.element(shape.cases.get(type) as Shape, value, place),
+        );
       case "converted": {
         const wire = program.name("wire");
         return js`const ${wire} = ${program.bind(shape.schema.to, "convert")}(${value});
@@ -127,26 +139,21 @@ class Generator {
 
   private items({ schema, item }: ListShape, value: Code, place: Place): Code {
     const { program } = this;
-    const [index, each] = [program.name("index"), program.name("item")];
     const items = schema.kind === "set" ? program.name("items") : value;
     const check =
       schema.kind === "set"
         ? js`const ${items} = ${program.use({ itemsOf })}(${program.bind(schema, "setType")}, ${value});`
         : checkValue(program, schema, value);
-    const write = js`const ${each} = ${items}[${index}];
-      ${this.element(item, each, place)}`;
     return js`${check}
-      for (let ${index} = 0; ${index} < ${items}.length; ${index}++) {
-        ${atPath(program, js`${program.use({ itemSegment })}(${index})`, write)}
-      }`;
+      ${eachItem(program, items, js`${items}.length`, (each) => this.element(item, each, place))}`;
   }
 
   private entries(shape: MapShape, value: Code, place: Place): Code {
     const { program } = this;
     const [entries, index, key, item] = ["entries", "index", "key", "item"].map((word) => program.name(word));
     const sides = (inside: Place) => js`
-      ${atPath(program, js`${program.use({ keySegment })}(${index})`, this.element(shape.key, key, inside))}
-      ${atPath(program, js`${program.use({ valueSegment })}(${key}, ${index})`, this.element(shape.value, item, inside))}`;
+      ${atKey(program, index, this.element(shape.key, key, inside))}
+      ${atValue(program, key, index, this.element(shape.value, item, inside))}`;
     return js`const ${entries} = ${program.use({ entriesOf })}(${program.bind(shape.schema, "mapType")}, ${value});
       for (let ${index} = 0; ${index} < ${entries}.length; ${index}++) {
         const [${key}, ${item}] = ${entries}[${index}];
@@ -182,16 +189,8 @@ class Generator {
 
   private field({ schema, looksBack }: Body, member: Member, value: Code, place: Place): Code {
     const { program } = this;
-    const { field } = member;
-    const normalize = looksBack ? normalizer(field.type) : undefined;
-    let write = js`${this.member(member, value, place)}
-      ${normalize ? js`${value} = ${program.bind(normalize, "normalize")}(${value});` : NOTHING}`;
-    if (field.when) {
-      write = js`if (${program.bind(field.when, "condition")}(${partialInstance(program, schema, place.earlier)})) {
-          ${write}
-        } else ${value} = ${program.use({ omittedValue })}(${program.bind(field, "field")}, ${value});`;
-    }
-    const load = js`${value} = ${loadField(program, js`owner`, field)};`;
+    const write = underCondition(program, schema, place.earlier, looksBack, value, this.member(member, value, place));
+    const load = js`${value} = ${loadField(program, js`owner`, member.field)};`;
     return js`let ${value};
       ${atPath(program, js`${member.segment}`, [load, write])}`;
   }
@@ -211,7 +210,7 @@ class Generator {
       const rest = js`${inside.out} === "" ? ${EMPTY} : ">" + ${inside.out} + ${indented(indent, js`close`)}`;
       const hasAttributes = content.attributes.length > 0;
       const code = js`${checkInstance(program, schema, js`owner`)}
-        if (depth > ${settings.maxDepth}) throw ${program.use({ tooDeep })}(${settings.maxDepth});
+        ${checkDepth(program, this.limit, 0)}
         ${hasAttributes ? js`let attributes = "";` : NOTHING}
         ${declarations}
         ${fields}
@@ -223,12 +222,13 @@ class Generator {
 }
 
 /** Declares the function that returns the root element of a value, and returns its name. */
-export function compileWrite(program: Program, root: Shape, settings: XmlSettings): Code {
+export function compileWrite(program: Program, schema: Schema, settings: XmlSettings): Code {
+  const generator = new Generator(program, settings, depthLimit(schema, settings.maxDepth));
   const name = program.name("writeRoot");
   const place = { out: js`markup`, indent: settings.indent ? js`indent` : undefined, earlier: [] };
   const code = js`const depth = 0;
     let markup = "";
-    ${new Generator(program, settings).element(root, js`root`, place)}
+    ${generator.element(planOf(schema).root, js`root`, place)}
     return markup;`;
   program.declareFunction(name, "write", js`root, indent`, code);
   return name;

@@ -1,13 +1,12 @@
-import { atPath } from "../codegen/checks.js";
-import { type Code, join, js, NOTHING } from "../codegen/code.js";
-import { instantiate, partialInstance } from "../codegen/objects.js";
-import type { Program } from "../codegen/program.js";
-import { canBeMissing, missingValue } from "../schema/instances.js";
-import type { Field } from "../schema/model.js";
-import { itemSegment, keySegment, valueSegment } from "../schema/paths.js";
-import { tooDeep } from "../schema/values.js";
-import { addEntry, addItem, checkNewKey, finishList } from "./collections.js";
-import { switchOnCase } from "./compile-choice.js";
+import { atPath } from "../../codegen/checks.js";
+import { type Code, join, js, NOTHING } from "../../codegen/code.js";
+import { atItem, atKey, atValue, emptyCollection, putEntry } from "../../codegen/collections.js";
+import { checkDepth, conditionTest, depthLimit, instantiate, switchOnCase } from "../../codegen/objects.js";
+import type { Program } from "../../codegen/program.js";
+import { addItem, checkNewKey, finishList } from "../../schema/collections.js";
+import { canBeMissing, missingValue } from "../../schema/instances.js";
+import type { Field, Schema } from "../../schema/model.js";
+import { itemSegment } from "../../schema/paths.js";
 import {
   attributeOf,
   checkParent,
@@ -22,10 +21,11 @@ import {
   unwanted,
   variantOf,
   withText,
-} from "./elements.js";
-import { parseInteger } from "./numbers.js";
-import type { XmlSettings } from "./options.js";
-import type { Body, Content, ListShape, MapShape, Member, Name, Scalar, Shape } from "./shapes.js";
+} from "../elements.js";
+import { parseInteger } from "../numbers.js";
+import type { XmlSettings } from "../options.js";
+import { planOf } from "../plan.js";
+import type { Body, Content, ListShape, MapShape, Member, Name, Scalar, Shape } from "../shapes.js";
 
 // Each `node` is an identifier, and each `target` a variable to assign. `depth` is always in scope.
 class Generator {
@@ -35,6 +35,7 @@ class Generator {
   constructor(
     private readonly program: Program,
     private readonly settings: XmlSettings,
+    private readonly limit: number | undefined,
   ) {}
 
   element(shape: Shape, node: Code, target: Code): Code {
@@ -73,7 +74,9 @@ class Generator {
             ${shape.variants.map((variant, index) => js`case ${index}: ${this.element(variant, node, target)} break;`)}
           }`;
       case "choice":
-        return switchOnCase(program, shape, this.earlier, offset, (chosen) => this.element(chosen, node, target));
+        return switchOnCase(program, shape.schema, this.earlier, offset, (type) =>
+          this.element(shape.cases.get(type) as Shape, node, target),
+        );
       case "converted":
         return js`${this.element(shape.inner, node, target)}
           ${target} = ${program.bind(shape.schema.from, "convert")}(${target}, ${offset});`;
@@ -126,7 +129,7 @@ class Generator {
     const [list, value] = [program.name("list"), program.name("item")];
     const isSet = schema.kind === "set";
     const loop = this.each(first, item.tag, (node, index) =>
-      atPath(program, js`${program.use({ itemSegment })}(${index})`, [
+      atItem(program, index, [
         js`let ${value};`,
         this.element(item, node, value),
         isSet ? js`${program.use({ addItem })}(${list}, ${value}, ${node}.offset);` : js`${list}.push(${value});`,
@@ -136,7 +139,7 @@ class Generator {
       schema.kind === "typedArray"
         ? js`${program.use({ finishList })}(${program.bind(schema, "listType")}, ${list})`
         : list;
-    return js`const ${list} = ${isSet ? js`new Set()` : js`[]`};
+    return js`const ${list} = ${emptyCollection(isSet ? "set" : "array")};
       ${loop}
       ${target} = ${result};`;
   }
@@ -145,18 +148,17 @@ class Generator {
     const { program } = this;
     const [entries, parts, key, value] = ["entries", "parts", "key", "item"].map((word) => program.name(word));
     const loop = this.each(first, shape.entry, (node, index) => {
-      const readKey = atPath(program, js`${program.use({ keySegment })}(${index})`, [
+      const readKey = atKey(program, index, [
         js`${parts} = ${this.parts(node, shape.entryContent)};`,
         this.required(shape.key, js`${parts}[0]`, node, key),
         js`${program.use({ checkNewKey })}(${entries}, ${key}, ${node}.offset);`,
       ]);
-      const segment = js`${program.use({ valueSegment })}(${key}, ${index})`;
       return js`let ${parts}, ${key}, ${value};
         ${readKey}
-        ${atPath(program, segment, this.required(shape.value, js`${parts}[1]`, node, value))}
-        ${program.use({ addEntry })}(${entries}, ${key}, ${value});`;
+        ${atValue(program, key, index, this.required(shape.value, js`${parts}[1]`, node, value))}
+        ${putEntry(program, shape.schema, entries, key, value)}`;
     });
-    return js`const ${entries} = ${shape.schema.kind === "map" ? js`new Map()` : js`{}`};
+    return js`const ${entries} = ${emptyCollection(shape.schema.kind)};
       ${loop}
       ${target} = ${entries};`;
   }
@@ -193,8 +195,7 @@ class Generator {
     const { field } = member;
     let read = this.member(member, node, target);
     if (field.when) {
-      const soFar = partialInstance(program, schema, this.earlier);
-      read = js`if (${program.bind(field.when, "condition")}(${soFar}, element.offset)) {
+      read = js`if (${conditionTest(program, schema, this.earlier, js`element.offset`)}) {
           ${read}
         } else if (${node} !== undefined) throw ${program.use({ unwanted })}(${node});
         else ${target} = ${this.absent(field)};`;
@@ -240,7 +241,6 @@ class Generator {
 
   private object(body: Body): Code {
     const { program } = this;
-    const { maxDepth } = this.settings;
     const { schema, members } = body;
     return program.once(body, "", "readObject", (name) => {
       const outer = this.earlier;
@@ -251,7 +251,7 @@ class Generator {
         return this.field(body, member, nodes[index], values[index]);
       });
       this.earlier = outer;
-      const code = js`if (depth > ${maxDepth}) throw ${program.use({ tooDeep })}(${maxDepth}, element.offset);
+      const code = js`${checkDepth(program, this.limit, 0, js`element.offset`)}
         ${this.find(body, nodes)}
         ${fields}
         return ${instantiate(program, schema, values, js`element.offset`)};`;
@@ -261,11 +261,12 @@ class Generator {
 }
 
 /** Declares the function that returns the value of a root element, and returns its name. */
-export function compileRead(program: Program, root: Shape, settings: XmlSettings): Code {
+export function compileRead(program: Program, schema: Schema, settings: XmlSettings): Code {
+  const generator = new Generator(program, settings, depthLimit(schema, settings.maxDepth));
   const name = program.name("readRoot");
   const code = js`const depth = 0;
     let result;
-    ${new Generator(program, settings).element(root, js`root`, js`result`)}
+    ${generator.element(planOf(schema).root, js`root`, js`result`)}
     return result;`;
   program.declareFunction(name, "read", js`root`, code);
   return name;

@@ -1,0 +1,65 @@
+import { setEntry } from "../schema/instances.js";
+import type { ListSchema, MapSchema } from "../schema/model.js";
+import { itemSegment, keySegment, valueSegment } from "../schema/paths.js";
+import { atPath } from "./checks.js";
+import { type Code, js } from "./code.js";
+import type { Program } from "./program.js";
+import { anchor, BATCH, retire, trainAnchors } from "./tenure.js";
+
+// The operations of `schema/collections.ts` spelled out, and the loops and paths around them.
+
+type Body = Code | readonly Code[];
+
+/** Runs `body`, and places any error in the item at `index`. */
+export function atItem(program: Program, index: Code, body: Body): Code {
+  return atPath(program, js`${program.use({ itemSegment })}(${index})`, body);
+}
+
+/** Runs `body`, and places any error in the key of the entry at `index`. */
+export function atKey(program: Program, index: Code, body: Body): Code {
+  return atPath(program, js`${program.use({ keySegment })}(${index})`, body);
+}
+
+/** Runs `body`, and places any error in the value of the entry at `index`. */
+export function atValue(program: Program, key: Code, index: Code, body: Body): Code {
+  return atPath(program, js`${program.use({ valueSegment })}(${key}, ${index})`, body);
+}
+
+/** Runs `body` on each of the first `count` items. It may assign to the item's local. */
+export function eachItem(program: Program, items: Code, count: Code, body: (item: Code) => Code): Code {
+  const [index, item] = [program.name("index"), program.name("item")];
+  const loop = js`for (; ${index} < ${count}; ${index}++) {
+    let ${item} = ${items}[${index}];
+    ${body(item)}
+  }`;
+  return js`let ${index} = 0;
+    ${atItem(program, index, loop)}`;
+}
+
+/** Evaluates to what decoded items or entries are added to. */
+export function emptyCollection(kind: (ListSchema | MapSchema)["kind"]): Code {
+  return { array: js`[]`, set: js`new Set()`, map: js`new Map()`, record: js`{}` }[kind];
+}
+
+/** Adds a decoded entry. */
+export function putEntry(program: Program, schema: MapSchema, entries: Code, key: Code, value: Code): Code {
+  if (schema.kind === "map") return js`${entries}.set(${key}, ${value});`;
+  return js`${program.use({ setEntry })}(${entries}, ${key}, ${value});`;
+}
+
+/**
+ * Fills the array `rows` in the way that `tenure.ts` explains. `readRow` reads one row, and ends with the statement that
+ * `keep` makes of it. The code must be a function's own, and has `done` and `holder` in scope.
+ */
+export function fillInBatches(program: Program, rows: Code, readRow: (keep: (row: Code) => Code) => Code): Code {
+  const batches = js`while (done < ${rows}.length) {
+    const holder = ${program.use({ anchor })}();
+    for (const limit = Math.min(done + ${BATCH}, ${rows}.length); done < limit; done++) {
+      ${readRow((row) => js`holder.row = ${rows}[done] = ${row};`)}
+    }
+    ${program.use({ retire })}(holder);
+  }`;
+  return js`${program.use({ trainAnchors })}();
+    let done = 0;
+    ${atItem(program, js`done`, batches)}`;
+}
