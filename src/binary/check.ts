@@ -1,10 +1,10 @@
 import { ByteReader } from "../bytes/reader.js";
 import { ByteWriter } from "../bytes/writer.js";
-import { BytecastError, SchemaError } from "../errors.js";
-import { copyValue } from "../schema/equality.js";
+import { SchemaError } from "../errors.js";
 import { children } from "../schema/graph.js";
 import type { ObjectSchema, Schema } from "../schema/model.js";
 import { fieldSegment, rootName } from "../schema/paths.js";
+import { tryDeclared, tryDefault } from "../schema/trials.js";
 import { interpretRead } from "./interpret-read.js";
 import { interpretWrite } from "./interpret-write.js";
 import { bitRunAt, bitWidthOf, fixedSizeOf, layoutOf, leastSizeOf, refersBack, sum } from "./layout.js";
@@ -28,21 +28,14 @@ function takesRest(root: Schema): boolean {
 
 const REST_CURE = 'give it a length, or wrap it in sized() so that "rest" ends there';
 
-/** Tries a constant or a default now, so that it cannot fail in the middle of a message. */
-function tryValue(schema: Schema, value: unknown, role: string, path: string): void {
+/** Throws unless a constant or a default fits its layout. */
+function tryLayout(schema: Schema, value: unknown): void {
   if (refersBack(schema)) return;
   const settings = { endian: "little", zeroCopy: false, maxDepth: 512 } as const;
-  try {
-    const writer = new ByteWriter();
-    // A bit field is put into the byte at the start, and does not move the offset.
-    const size = interpretWrite(schema, settings, writer, value, 0) + Math.ceil(bitWidthOf(schema) / 8);
-    if (schema.kind === "constant") interpretRead(schema, settings, new ByteReader(writer.buffer.subarray(0, size)));
-  } catch (cause) {
-    const isCopy = typeof value === "object" && value !== null;
-    const cure = isCopy ? "; if a copy of it cannot work, give a function that makes it" : "";
-    const reason = cause instanceof BytecastError ? cause.reason : String(cause);
-    throw new SchemaError("declaration", `the ${role} does not suit its type: ${reason}${cure}`, { path, cause });
-  }
+  const writer = new ByteWriter();
+  // A bit field is put into the byte at the start, and does not move the offset.
+  const size = interpretWrite(schema, settings, writer, value, 0) + Math.ceil(bitWidthOf(schema) / 8);
+  if (schema.kind === "constant") interpretRead(schema, settings, new ByteReader(writer.buffer.subarray(0, size)));
 }
 
 function holdsTuple(schema: Schema): boolean {
@@ -116,7 +109,7 @@ function checkType(schema: Schema, path: string): void {
 export function checkLayout(root: Schema): void {
   const seen = new Set<Schema>();
   // Values are tried last, once every layout that they use is known to be sound.
-  const trials: Parameters<typeof tryValue>[] = [];
+  const trials: (() => void)[] = [];
 
   function visit(schema: Schema, path: string, mayBeBits: boolean): void {
     const isBits = bitWidthOf(schema) > 0;
@@ -126,25 +119,23 @@ export function checkLayout(root: Schema): void {
         "a bit field must be a field of its own, always present; use bool or u8 here, or a struct of bit fields",
       );
     }
-    if (schema.kind === "constant") trials.push([schema, undefined, "constant", path]);
+    if (schema.kind === "constant")
+      trials.push(() => tryDeclared("constant", path, () => tryLayout(schema, undefined)));
     if (schema.kind !== "object") {
       for (const child of children(schema)) visit(child, path, isBits);
       checkType(schema, path);
     } else if (!seen.has(schema)) {
       seen.add(schema);
       const owner = schema.name || path;
-      for (const { name, type, when, makeDefault, annotations } of schema.fields) {
-        visit(type, owner + fieldSegment(name), true);
-        const value = annotations.get("defaultValue");
-        // A field that may be left out may say so with null, whatever its type.
-        if (makeDefault && typeof value !== "function" && !(when && value == null)) {
-          trials.push([type, copyValue(value), "default value", owner + fieldSegment(name)]);
-        }
+      for (const field of schema.fields) {
+        const place = owner + fieldSegment(field.name);
+        visit(field.type, place, true);
+        if (field.makeDefault) trials.push(() => tryDefault(field, place, (value) => tryLayout(field.type, value)));
       }
       checkObject(schema, owner);
     }
   }
 
   visit(root, rootName(root), false);
-  for (const trial of trials) tryValue(...trial);
+  for (const trial of trials) trial();
 }

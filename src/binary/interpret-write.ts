@@ -243,15 +243,16 @@ class Walk {
 
   private keyed(schema: ListSchema | MapSchema, value: object, endian: Endian): void {
     check(schema, value);
-    const collection = schema.kind === "record" ? new Map(Object.entries(value)) : (value as Map<unknown, unknown>);
-    checkKeys(collection, "item" in schema ? schema.item : schema.key);
-    const count = collection.size;
+    const names = schema.kind === "record" ? Object.keys(value) : undefined;
+    const collection = value as Map<unknown, unknown>;
+    if (!names) checkKeys(collection, "item" in schema ? schema.item : schema.key);
+    const count = names ? names.length : collection.size;
     this.countItems(schema, count, endian);
     let index = 0;
-    for (const [key, entry] of collection.entries()) {
+    for (const key of names ?? collection.keys()) {
       if (index === count) throw changedSize(count, count + 1);
       if ("item" in schema) this.item(schema.item, key, index, endian);
-      else this.entry(schema, key, entry, index, endian);
+      else this.entry(schema, key, names ? Reflect.get(value, key as string) : collection.get(key), index, endian);
       index++;
     }
     if (index !== count) throw changedSize(count, index);

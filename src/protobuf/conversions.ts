@@ -1,12 +1,10 @@
-import { BytecastError, DecodeError, EncodeError, SchemaError } from "../errors.js";
 import { addItem, duplicate, itemsOf, writtenAlike } from "../schema/collections.js";
-import { checkChar, checkGuid, parseDecimal } from "../schema/dotnet.js";
-import { enumToNumber } from "../schema/enums.js";
+import { checkDotnet, checkDotnetInput } from "../schema/dotnet.js";
 import { logical } from "../schema/graph.js";
 import type { ConstantSchema, DotnetSchema, ListSchema, MapSchema, Schema } from "../schema/model.js";
 import { itemSegment, keySegment, within } from "../schema/paths.js";
 import { STRING } from "../schema/scalars.js";
-import { check, checkConstant, constantToWrite, type TestedSchema } from "../schema/values.js";
+import { check, checkConstant, constantToWrite } from "../schema/values.js";
 import type { Conversion } from "./model.js";
 
 // The types that protobuf lacks travel as types that it has. Expressed as conversions, they need no case in an engine.
@@ -20,45 +18,24 @@ export function chain(outer: Conversion | undefined, inner: Conversion | undefin
   };
 }
 
-const DOTNET_TEXT = {
-  decimal: { validate: parseDecimal, zero: "0" },
-  guid: { validate: checkGuid, zero: "00000000-0000-0000-0000-000000000000" },
-  char: { validate: checkChar, zero: "\0" },
-};
+const DOTNET_ZEROS = { decimal: "0", guid: "00000000-0000-0000-0000-000000000000", char: "\0" };
 
 /** A decimal, a GUID or a character travels as its text. An absent one is .NET's default for the type. */
-export function dotnetText(name: Exclude<DotnetSchema["name"], "ticks">): Conversion {
-  const { validate, zero } = DOTNET_TEXT[name];
+function dotnetText(name: Exclude<DotnetSchema["name"], "ticks">): Conversion {
+  const spelled = (text: string) => (name === "guid" ? text.toLowerCase() : text);
   return {
     to(value) {
       check(STRING, value);
-      validate(value as string);
-      return value;
+      checkDotnet(name, value);
+      return spelled(value as string);
     },
-    from(wire, offset) {
-      if (wire === "") return zero;
-      try {
-        validate(wire as string);
-      } catch (error) {
-        throw error instanceof EncodeError ? new DecodeError(error.code, error.reason, { offset }) : error;
-      }
-      return wire;
-    },
+    from: (wire, offset) =>
+      wire === "" ? DOTNET_ZEROS[name] : spelled(checkDotnetInput(name, wire as string, offset)),
   };
 }
 
-/** A constant travels as any other value does. It is tried now, so that it cannot fail in the middle of a message. */
-export function constantValue(schema: ConstantSchema, path: string): Conversion {
-  const type = logical(schema.inner);
-  try {
-    if (type.kind === "enum") enumToNumber(type, schema.value);
-    else if (type.kind === "dotnet" && type.name !== "ticks") dotnetText(type.name).to(schema.value);
-    else check(type as TestedSchema, schema.value);
-    if (type.kind === "float" && type.bits === 32) checkConstant(schema, Math.fround(schema.value as number), 0);
-  } catch (cause) {
-    if (!(cause instanceof BytecastError)) throw cause;
-    throw new SchemaError("declaration", `the constant does not suit its type: ${cause.reason}`, { path, cause });
-  }
+/** A constant travels as any other value does. */
+function constantValue(schema: ConstantSchema): Conversion {
   return {
     to: (value) => constantToWrite(schema, value),
     from(wire, offset) {
@@ -113,11 +90,11 @@ export function convertedKeys(schema: MapSchema, keys: Conversion): Conversion {
 }
 
 /** Strips the conversions from a type, and returns them as one with what they convert to. */
-export function unwrap(schema: Schema, path: string): [Conversion | undefined, ReturnType<typeof logical>] {
+export function unwrap(schema: Schema): [Conversion | undefined, ReturnType<typeof logical>] {
   const type = logical(schema);
   if (type.kind === "dotnet" && type.name !== "ticks") return [dotnetText(type.name), STRING];
   if (type.kind === "set") return [setAsArray(type), { ...type, kind: "array" }];
   if (type.kind !== "converted" && type.kind !== "constant") return [undefined, type];
-  const [inner, rest] = unwrap(type.inner, path);
-  return [chain(type.kind === "constant" ? constantValue(type, path) : type, inner), rest];
+  const [inner, rest] = unwrap(type.inner);
+  return [chain(type.kind === "constant" ? constantValue(type) : type, inner), rest];
 }

@@ -87,9 +87,9 @@ class Interpreter {
 
   private map({ type, number, entry }: Entries, value: unknown): void {
     check(type, value);
-    const pairs = type.kind === "map" ? (value as Map<unknown, unknown>) : Object.entries(value as object);
     let index = 0;
-    for (const pair of pairs) {
+    for (const each of type.kind === "map" ? (value as Map<unknown, unknown>) : Object.keys(value as object)) {
+      const pair = typeof each === "string" ? [each, Reflect.get(value as object, each)] : each;
       const start = this.open(number);
       for (const [member, { outer, shape }] of entry.members.entries()) {
         try {

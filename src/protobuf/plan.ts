@@ -63,7 +63,7 @@ const UNSIGNED_ENUM = integer("a protobuf enum", 31, false, "bits");
 
 function enumElement(type: EnumSchema, site: Site): EnumElement {
   const { base, admits, members } = type;
-  if (admits === "flags" || members.length === 0) {
+  if (type.flags || members.length === 0) {
     return { kind: "enum", type, carrier: integerElement(base, site), named: false };
   }
   const wide = members.find(({ number }) => (number | 0) !== number);
@@ -104,9 +104,9 @@ type Layers = Omit<Member, "shape"> & { readonly core: LogicalSchema };
 
 function layersOf(field: Field, path: string): Layers {
   if (field.when) throw inexpressible("protobuf has no conditions; replace @when by @optional", path);
-  const [outer, type] = unwrap(field.type, path);
+  const [outer, type] = unwrap(field.type);
   if (type.kind !== "presence") return { outer, presence: undefined, inner: undefined, core: type };
-  const [inner, core] = unwrap(type.inner, path);
+  const [inner, core] = unwrap(type.inner);
   if (core.kind === "presence") {
     throw inexpressible("protobuf has one kind of absence; keep either nullable or optional", path);
   }
@@ -241,7 +241,7 @@ export class Planner {
   }
 
   private item(schema: Schema, role: string, site: Site): Item {
-    const [conversion, core] = unwrap(schema, site.path);
+    const [conversion, core] = unwrap(schema);
     return { element: this.element(core, role, site), conversion };
   }
 

@@ -1,7 +1,8 @@
 import { DecodeError, EncodeError, show } from "../errors.js";
+import { logical } from "./graph.js";
 import { setEntry } from "./instances.js";
 import type { ListSchema, MapSchema, Schema, TypedArraySchema } from "./model.js";
-import { check, normalizer } from "./values.js";
+import { check, isAbsent, normalizer } from "./values.js";
 
 /** A decoded map or record. */
 export type Keyed = Map<unknown, unknown> | Record<string, unknown>;
@@ -11,7 +12,30 @@ export function writtenAlike(key: unknown): EncodeError {
   return new EncodeError("duplicate", `expected distinct keys, but ${show(key)} is written the same as another`);
 }
 
-/** Refuses a Set or Map that could not be read back whole. `merge` comes from `normalizer`. */
+/**
+ * For a key type whose distinct values can be written alike, returns a function that gives what is written for one.
+ * Keys that are objects are read back as new objects, so they stay distinct whatever they convert to.
+ */
+export function keyNormalizer(schema: Schema): ((key: unknown) => unknown) | undefined {
+  const type = logical(schema);
+  if (type.kind === "presence") {
+    const inner = keyNormalizer(type.inner);
+    return (key) => (isAbsent(type, key) ? type : inner ? inner(key) : key);
+  }
+  if (type.kind !== "converted") return normalizer(type);
+  const inner = keyNormalizer(type.inner);
+  return (key) => {
+    if (Object(key) === key) return key;
+    try {
+      return inner ? inner(type.to(key)) : type.to(key);
+    } catch {
+      // The write itself reports this, with the key's place.
+      return {};
+    }
+  };
+}
+
+/** Refuses a Set or Map that could not be read back whole. `merge` comes from `keyNormalizer`. */
 export function checkDistinct(collection: { keys(): Iterable<unknown> }, merge: (key: unknown) => unknown): void {
   const seen = new Set();
   for (const key of collection.keys()) if (seen.size === seen.add(merge(key)).size) throw writtenAlike(key);
@@ -19,7 +43,7 @@ export function checkDistinct(collection: { keys(): Iterable<unknown> }, merge: 
 
 /** Runs `checkDistinct` on a Set or Map whose keys are of this type, if they need it. */
 export function checkKeys(collection: { keys(): Iterable<unknown> }, type: Schema): void {
-  const merge = normalizer(type);
+  const merge = keyNormalizer(type);
   if (merge) checkDistinct(collection, merge);
 }
 

@@ -1,4 +1,5 @@
-import { EncodeError, show } from "../errors.js";
+import { DecodeError, EncodeError, show } from "../errors.js";
+import type { DotnetSchema } from "./model.js";
 
 /** The parts of a .NET decimal: `magnitude / 10 ** scale`. */
 export interface Decimal {
@@ -42,4 +43,21 @@ export function checkChar(text: string): void {
 export function checkTicks(date: Date): void {
   if (date.getTime() >= FIRST_TIME && date.getTime() <= LAST_TIME) return;
   throw new EncodeError("range", `expected a date in the years 1 to 9999, found ${date.toISOString()}`);
+}
+
+const CHECKS = { decimal: parseDecimal, guid: checkGuid, char: checkChar, ticks: checkTicks };
+
+/** Throws unless a value of the right JavaScript kind is one that the .NET type can hold. */
+export function checkDotnet(name: DotnetSchema["name"], value: unknown): void {
+  CHECKS[name](value as never);
+}
+
+/** Runs `checkDotnet` on text that the input holds at `offset`, and returns it. */
+export function checkDotnetInput(name: DotnetSchema["name"], text: string, offset: number): string {
+  try {
+    checkDotnet(name, text);
+  } catch (error) {
+    throw error instanceof EncodeError ? new DecodeError(error.code, error.reason, { offset }) : error;
+  }
+  return text;
 }

@@ -39,7 +39,7 @@ export function enumSchema(
   options: unknown,
   path: string,
 ): EnumSchema {
-  const { flags, open } = checkOptions<EnumOptions>(options, { flags: BOOLEAN, open: BOOLEAN }, path);
+  const { flags = false, open } = checkOptions<EnumOptions>(options, { flags: BOOLEAN, open: BOOLEAN }, path);
   const members = given ? listMembers(given.source, path) : [];
   const textual = typeof members[0]?.value === "string";
   if (textual && (flags || open)) {
@@ -60,7 +60,7 @@ export function enumSchema(
   const admits = open || !given ? "any" : flags ? "flags" : "members";
   const source = given?.source as object | undefined;
   Object.freeze(members);
-  return { kind: "enum", base, source, members, admits, textual, numberByValue, valueByNumber, mask };
+  return { kind: "enum", base, source, members, admits, flags, textual, numberByValue, valueByNumber, mask };
 }
 
 function admitsNumber(schema: EnumSchema, value: unknown): value is number {

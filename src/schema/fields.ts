@@ -48,6 +48,21 @@ export const PROTO_ACCESS: Access = {
     Object.defineProperty(owner, "__proto__", { value, writable: true, enumerable: true, configurable: true }),
 };
 
+/** Every object inherits `constructor`, `toString` and their kin. An inherited function is not a field's value. */
+function accessByName(name: string): Access | undefined {
+  if (name === "__proto__") return PROTO_ACCESS;
+  if (!(name in Object.prototype)) return undefined;
+  return {
+    get(owner) {
+      const value: unknown = Reflect.get(owner, name);
+      return typeof value === "function" && !Object.hasOwn(owner, name) ? undefined : value;
+    },
+    set(owner, value) {
+      (owner as Record<string, unknown>)[name] = value;
+    },
+  };
+}
+
 function defaultMaker(value: unknown): Field["makeDefault"] {
   const make = guarded("the default value", () => (typeof value === "function" ? value() : copyValue(value)));
   return (offset) => make(undefined, offset);
@@ -85,7 +100,7 @@ export function buildField(record: FieldRecord, path: string, resolve: (type: Ty
   return Object.freeze({
     name: record.name,
     type,
-    access: record.access ?? (record.name === "__proto__" ? PROTO_ACCESS : undefined),
+    access: record.access ?? accessByName(record.name),
     padding: padding as number | undefined,
     when: condition ? guarded("the condition", condition as (soFar: object) => unknown) : undefined,
     makeDefault: annotations.has("defaultValue") ? defaultMaker(annotations.get("defaultValue")) : undefined,

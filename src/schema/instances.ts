@@ -38,7 +38,7 @@ function checkPrototype(schema: ObjectSchema, value: object, prototype: object):
 
 /** Says whether a plain object cannot stand in for an instance. */
 export function hasPrivateFields(schema: ObjectSchema): boolean {
-  return schema.create !== undefined && schema.fields.some(({ access }) => access && access !== PROTO_ACCESS);
+  return schema.create !== undefined && schema.fields.some(({ name, access }) => access && name[0] === "#");
 }
 
 /** Checks that a value can be written as this class or struct without losing a decorated field. */

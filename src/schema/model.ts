@@ -94,6 +94,8 @@ export interface EnumSchema {
   /** In order of declaration, aliases included. */
   readonly members: readonly EnumMember[];
   readonly admits: "members" | "flags" | "any";
+  /** Declared with `flags`, which `admits` does not show when the enum is open too. */
+  readonly flags: boolean;
   /** The values are strings. */
   readonly textual: boolean;
   readonly numberByValue: ReadonlyMap<unknown, number>;
@@ -154,7 +156,7 @@ export interface TupleSchema {
 export interface Field {
   readonly name: string;
   readonly type: Schema;
-  /** Present when `owner[name]` does not reach the field. */
+  /** Present when `owner[name]` does not reach the field, or may find something else. */
   readonly access: Access | undefined;
   /** Bytes before the field, when `@padding` is given. */
   readonly padding: number | undefined;

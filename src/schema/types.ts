@@ -12,6 +12,7 @@ import type { ConstantSchema, IntegerSchema, Length, Prefix, Schema, TypedArrayC
 import { ANYTHING, BOOLEAN, checkOptions, isCount, TEXT } from "./options.js";
 import { choiceField, lengthField, type Site } from "./references.js";
 import { ELEMENTS, SCALARS, STRING, VARINT_PREFIX } from "./scalars.js";
+import { tryConstant } from "./trials.js";
 import { isBytes } from "./values.js";
 
 /** A site, with the means to resolve the types that are named there. */
@@ -135,11 +136,10 @@ function constantSchema(inner: Schema, value: unknown, scope: Scope): Schema {
   if (!["integer", "float", "bool", "string", "bytes", "enum", "dotnet"].includes(kind) || value instanceof Date) {
     throw refuse(scope, "a constant must be a number, bool, enum, string or bytes; declare each part as its own field");
   }
-  return {
-    kind: "constant",
-    inner,
-    value: isBytes(value) ? new Uint8Array(value) : (value as ConstantSchema["value"]),
-  };
+  const kept = isBytes(value) ? new Uint8Array(value) : (value as ConstantSchema["value"]);
+  const schema: ConstantSchema = { kind: "constant", inner, value: kept };
+  tryConstant(schema, scope.path);
+  return schema;
 }
 
 /** Checks one declaration and turns it into a node. Structs are objects, which have their own builder. */

@@ -174,12 +174,14 @@ export function nothingIn(parent: XmlNode): XmlNode {
   return { name: "", namespace: "", offset, text: "", attributes: undefined, first: undefined, next: undefined };
 }
 
-/** Returns the element if it has text for an `@xmlText` field. White space alone is text only to a string. */
+/** Returns the element if it has text for an `@xmlText` field. White space alone counts only if it spells a value. */
 export function withText(element: XmlNode, scalar: Scalar): XmlNode | undefined {
   let { schema } = scalar;
   while (schema.kind === "converted" || schema.kind === "constant") schema = logical(schema.inner);
-  const isString = schema.kind === "string" || schema.kind === "interned";
-  return (isString ? element.text === "" : isBlank(element.text)) ? undefined : element;
+  const { text } = element;
+  if (!isBlank(text)) return element;
+  const isName = schema.kind === "enum" && schema.members.some(({ name }) => name === text);
+  return text !== "" && (isName || schema.kind === "string" || schema.kind === "interned") ? element : undefined;
 }
 
 /** Returns the text of an element that must hold nothing else. */

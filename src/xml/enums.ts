@@ -16,12 +16,11 @@ function checkNames({ members, admits }: EnumSchema, path: string): void {
   }
 }
 
-function unknownName({ members, admits }: EnumSchema, word: string, offset: number): DecodeError {
+function unknownName({ members, admits, flags }: EnumSchema, word: string, offset: number): DecodeError {
   const names = members.map(({ name }) => name);
   const list = names.slice(0, 8).map(show).join(", ") + (names.length > 8 ? ", …" : "");
-  const expected = { members: "one of", flags: "names, with spaces between, from", any: "an integer or one of" }[
-    admits
-  ];
+  const single = admits === "any" ? "an integer or one of" : "one of";
+  const expected = flags ? "names, with spaces between, from" : single;
   const near = names.find((name) => name.toLowerCase() === word.toLowerCase());
   const cure = near === undefined ? "" : `, which differs from ${show(near)} only by letter case`;
   return new DecodeError("enum", `expected ${expected} ${list}, found ${show(word)}${cure}`, { offset });
@@ -44,7 +43,7 @@ function spellFlags({ members }: EnumSchema, number: number): string {
 /** An enum goes by its members' names, and by number only where no name fits. */
 export function enumScalar(schema: EnumSchema, path: string): Scalar {
   checkNames(schema, path);
-  const { members, admits, base } = schema;
+  const { members, admits, flags, base } = schema;
   const memberByName = new Map(members.map((member) => [member.name, member]));
   const nameByValue = new Map<unknown, string>(members.toReversed().map(({ value, name }) => [value, name]));
 
@@ -61,12 +60,12 @@ export function enumScalar(schema: EnumSchema, path: string): Scalar {
       const name = nameByValue.get(value);
       if (name !== undefined) return name;
       const number = enumToNumber(schema, value);
-      return admits === "flags" ? spellFlags(schema, number) : String(number);
+      return flags ? spellFlags(schema, number) : String(number);
     },
     parse(text, offset) {
       const member = memberByName.get(text);
       if (member) return member.value;
-      const words = admits === "flags" ? wordsOf(text) : [text.trim()];
+      const words = flags ? wordsOf(text) : [text.trim()];
       const number = words.reduce((bits, word) => bits | BigInt(numberOf(word, offset)), 0n);
       return enumFromNumber(schema, number, offset);
     },

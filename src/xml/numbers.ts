@@ -1,5 +1,5 @@
-import { DecodeError, EncodeError, show } from "../errors.js";
-import { formatDecimal, parseDecimal } from "../schema/dotnet.js";
+import { DecodeError, show } from "../errors.js";
+import { checkDotnetInput } from "../schema/dotnet.js";
 import type { FloatSchema, IntegerSchema } from "../schema/model.js";
 import { F32_OVERFLOW } from "../schema/values.js";
 
@@ -86,9 +86,5 @@ export function parseAnyDecimal(text: string, offset: number): string {
   const [, sign, whole, fraction] = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?$/.exec(text.trim()) ?? [];
   if (whole === undefined) throw notNumber("a decimal such as -12.50", text, offset);
   const spelling = (sign === "-" ? sign : "") + (whole.replace(/^0+/, "") || "0") + (fraction ? `.${fraction}` : "");
-  try {
-    return formatDecimal(parseDecimal(spelling));
-  } catch (error) {
-    throw error instanceof EncodeError ? new DecodeError(error.code, error.reason, { offset }) : error;
-  }
+  return checkDotnetInput("decimal", spelling, offset);
 }

@@ -1,9 +1,12 @@
 import { ownRecord } from "../../decorators/metadata.js";
-import { SchemaError, show } from "../errors.js";
+import { EncodeError, SchemaError, show } from "../errors.js";
 import { children, logical } from "../schema/graph.js";
 import type { Field, LogicalSchema, MapSchema, ObjectSchema, Schema, UnionSchema } from "../schema/model.js";
 import { fieldSegment, itemSegment, rootName } from "../schema/paths.js";
+import { tryDefault } from "../schema/trials.js";
+import { isAbsent } from "../schema/values.js";
 import { escapeAttribute } from "./characters.js";
+import { interpretWrite } from "./interpret-write.js";
 import { checkName, type FieldMarks, fieldMarks, fieldNamespaces, rootMark } from "./marks.js";
 import { holdsBytes, scalarOf, spacedList } from "./scalars.js";
 import {
@@ -100,8 +103,21 @@ function textScalar(field: Field, place: "attribute" | "text", path: string): Sc
   throw refuse(`${place === "text" ? "text" : "an attribute"} can hold only ${kinds}; make the field an element`, path);
 }
 
+/** Throws unless a default is a value of its field's type. It is only ever read, so XML need not be able to spell it. */
+function checkDefault(member: Member, value: unknown): void {
+  if (hasChoice(member.field.type) || (member.omits && isAbsent(member.omits, value))) return;
+  try {
+    if (member.place === "element") interpretWrite(member.shape, 512, value, "");
+    else member.scalar.format(value);
+  } catch (error) {
+    if (!(error instanceof EncodeError && (error.code === "text" || error.code === "unsupported"))) throw error;
+  }
+}
+
 class Planner {
   span = 1;
+  /** Defaults are tried last, once every body that they use is whole. */
+  readonly trials: (() => void)[] = [];
   private readonly bodies = new Map<ObjectSchema, Map<string, Body>>();
 
   shape(type: Schema, tag: Tag, site: Site): Shape {
@@ -244,6 +260,7 @@ class Planner {
       const member = this.member(field, marks, tag, path);
       const { segment } = member;
       members.push(member);
+      if (field.makeDefault) this.trials.push(() => tryDefault(field, path, (value) => checkDefault(member, value)));
       if (member.place === "text") content.text = true;
       else if (member.place === "element") elements.push({ tag, segment, repeats: member.repeats });
       else attributes.push({ tag: member.tag, segment, repeats: false });
@@ -269,6 +286,7 @@ export function planOf(schema: Schema): Plan {
     const planner = new Planner();
     const path = rootName(schema);
     const root = planner.shape(schema, rootTag(schema, path), { path, level: 1 });
+    for (const trial of planner.trials) trial();
     plan = { root, span: planner.span };
     plans.set(schema, plan);
   }

@@ -1,7 +1,7 @@
 import { fromBase64, toBase64 } from "../bytes/base64.js";
 import { DecodeError, EncodeError, show } from "../errors.js";
 import { addItem, emptyList, finishList, itemsOf } from "../schema/collections.js";
-import { checkChar, checkGuid, checkTicks, FIRST_TIME, LAST_TIME, parseDecimal } from "../schema/dotnet.js";
+import { checkDotnet, FIRST_TIME, LAST_TIME } from "../schema/dotnet.js";
 import { logical } from "../schema/graph.js";
 import { INTEGERS } from "../schema/integers.js";
 import type { DotnetSchema, ListSchema, Schema, TypedArraySchema } from "../schema/model.js";
@@ -50,25 +50,24 @@ function parseTicks(text: string, offset: number): Date {
 }
 
 function dotnetScalar(schema: DotnetSchema): Scalar {
-  const guarded = <Value>(guard: (value: Value) => unknown, spell: (value: Value) => string, parse: Scalar["parse"]) =>
+  const guarded = <Value>(spell: (value: Value) => string, parse: Scalar["parse"]) =>
     checked<Value>(
       schema,
       (value) => {
-        guard(value);
+        checkDotnet(schema.name, value);
         return spell(value);
       },
       parse,
     );
   switch (schema.name) {
     case "decimal":
-      return guarded(parseDecimal, String, parseAnyDecimal);
+      return guarded(String, parseAnyDecimal);
     case "guid":
-      return guarded(checkGuid, (guid) => guid.toLowerCase(), parseGuid);
+      return guarded<string>((guid) => guid.toLowerCase(), parseGuid);
     case "ticks":
-      return guarded(checkTicks, formatDate, parseTicks);
+      return guarded(formatDate, parseTicks);
     case "char":
-      return guarded(
-        checkChar,
+      return guarded<string>(
         (char) => String(char.charCodeAt(0)),
         (text, offset) => String.fromCharCode(Number(parseInteger(INTEGERS.u16, text, offset))),
       );

@@ -10,6 +10,7 @@ const spell = (type, v) => /<v>(.*)<\/v>/s.exec(markup(b.struct({ v: type }), { 
 
 const flags = b.u8Enum(Access, { flags: true });
 const open = b.i8Enum(Tier, { open: true });
+const openFlags = b.i8Enum({ Read: 1, Write: 2 }, { flags: true, open: true });
 
 test.each([
   [b.i32, " +007 ", 7],
@@ -33,6 +34,8 @@ test.each([
   [flags, " Run\n Read ", 9],
   [flags, "Read Write", 3],
   [open, " 1 ", 1],
+  [openFlags, "Read Write", 3],
+  [openFlags, "7", 7],
 ])("reads %#", (type, text, value) => {
   expect(parse(type, text)).toStrictEqual(value);
 });
@@ -108,6 +111,9 @@ test.each([
   [b.u8Enum({ A: 1, Rest: 6 }, { flags: true }), 3, "A 2"],
   [b.i32Enum({ A: 1, Top: -(2 ** 31) }, { flags: true }), 1 - 2 ** 31, "A Top"],
   [open, -5, "-5"],
+  [openFlags, 3, "Read Write"],
+  [openFlags, 13, "Read 12"],
+  [openFlags, -1, "Read Write -4"],
   [b.u8Enum, 5, "5"],
   [b.dotnet.char, "\0", "0"],
 ])("writes %#", (type, value, text) => {
@@ -157,3 +163,22 @@ test.each(["\0", "\x08", "\x0b", "\x1f", "\ud800", "\udfff", "\ufffe", "\uffff"]
     }
   },
 );
+
+test("a member whose name is white space is not taken for missing text", () => {
+  const type = b.struct({ v: [xmlText, b.defaultValue("a"), b.u8Enum([" ", "a"])] });
+  expect(markup(type, { v: " " })).toBe("<Item><![CDATA[ ]]></Item>");
+  expect(read(type, "<r>\n</r>")).toEqual({ v: "a" });
+});
+
+test.each([
+  ["an element", [b.defaultValue("80"), b.u16]],
+  ["an attribute", [xmlAttribute, b.defaultValue(256), b.u8]],
+  ["text", [xmlText, b.defaultValue(null), b.string]],
+  ["an item", [b.defaultValue([1.5]), b.array(b.u8)]],
+])("a default that does not suit %s is refused at first use", (_, v) => {
+  expect(failure(() => read(b.struct({ v }), "<r/>"))).toMatchObject({ name: "SchemaError", path: "value.v" });
+});
+
+test("a default need not be something that XML can spell", () => {
+  expect(read(b.struct({ v: [b.defaultValue("\0"), b.string] }), "<r/>")).toEqual({ v: "\0" });
+});

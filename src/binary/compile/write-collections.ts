@@ -2,11 +2,11 @@ import { atPath, checkValue } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
 import { atItem, atKey, atValue, eachItem } from "../../codegen/collections.js";
 import { reserve } from "../../codegen/scalars.js";
-import { checkDistinct } from "../../schema/collections.js";
+import { checkDistinct, keyNormalizer } from "../../schema/collections.js";
 import { children } from "../../schema/graph.js";
 import type { ListSchema, MapSchema, TupleSchema } from "../../schema/model.js";
 import { itemSegment } from "../../schema/paths.js";
-import { changedSize, normalizer } from "../../schema/values.js";
+import { changedSize } from "../../schema/values.js";
 import { fixedSizeOf, leastSizeOf, sum } from "../layout.js";
 import { itemsMayBeEmpty } from "../lengths.js";
 import type { Scope } from "./unit.js";
@@ -48,7 +48,7 @@ export function writeKeyed(generator: Generator, schema: ListSchema | MapSchema,
       ${atKey(program, index, generator.value(schema.key, key, scope))}
       ${atValue(program, key, index, generator.value(schema.value, item, scope))}`;
   }
-  const normalize = normalizer(children(schema)[0]);
+  const normalize = keyNormalizer(children(schema)[0]);
   const changed = program.use({ changedSize });
   return js`${checkValue(program, schema, collection)}
     ${normalize ? js`${program.use({ checkDistinct })}(${collection}, ${program.bind(normalize, "normalize")});` : NOTHING}
