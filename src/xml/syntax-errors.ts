@@ -1,5 +1,5 @@
 import { DecodeError, show } from "../errors.js";
-import { pointAt } from "./characters.js";
+import { isSpace, pointAt } from "./characters.js";
 import { positionIn } from "./source.js";
 
 /** What the parser had read since the last start tag, and whether it had run out of text. */
@@ -60,6 +60,10 @@ export function syntaxError(
     return new DecodeError("text", `expected a character that XML can hold, found ${text.slice(offset, to)}`, {
       offset,
     });
+  }
+  if (message.startsWith("text data")) {
+    // The parser complains only at the markup that follows, which may be lines further on.
+    while (offset > 0 && (text[offset] === "<" || isSpace(text.charCodeAt(offset)))) offset--;
   }
   const problem = message.replace(/\.$/, "");
   const cure = /^disallowed character( in tag name)?$/.test(problem) ? '; in text, write "<" as &lt;' : "";

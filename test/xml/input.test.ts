@@ -277,3 +277,10 @@ describe("limits", () => {
     }
   });
 });
+
+test.each(["oops\r\n\n<string>a</string>", "oops\n\n<string />"])(
+  "text outside the root is placed on its own line",
+  (text) => {
+    expect(failure(() => read(b.string, text))).toMatchObject({ code: "invalid", line: 1, column: 4 });
+  },
+);
