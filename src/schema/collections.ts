@@ -2,10 +2,12 @@ import { DecodeError, EncodeError, show } from "../errors.js";
 import { logical } from "./graph.js";
 import { setEntry } from "./instances.js";
 import type { ListSchema, MapSchema, Schema, TypedArraySchema } from "./model.js";
-import { check, isAbsent, normalizer } from "./values.js";
+import { changedSize, check, isAbsent, normalizer } from "./values.js";
 
 /** A decoded map or record. */
 export type Keyed = Map<unknown, unknown> | Record<string, unknown>;
+
+type HasKeys = ReadonlySet<unknown> | ReadonlyMap<unknown, unknown>;
 
 /** The error for a set item or a key that would be read back as one that is already written. */
 export function writtenAlike(key: unknown): EncodeError {
@@ -36,13 +38,17 @@ export function keyNormalizer(schema: Schema): ((key: unknown) => unknown) | und
 }
 
 /** Refuses a Set or Map that could not be read back whole. `merge` comes from `keyNormalizer`. */
-export function checkDistinct(collection: { keys(): Iterable<unknown> }, merge: (key: unknown) => unknown): void {
+export function checkDistinct(collection: HasKeys, merge: (key: unknown) => unknown): void {
   const seen = new Set();
-  for (const key of collection.keys()) if (seen.size === seen.add(merge(key)).size) throw writtenAlike(key);
+  const { size } = collection;
+  for (const key of collection.keys()) {
+    if (seen.size === seen.add(merge(key)).size) throw writtenAlike(key);
+    if (collection.size !== size) throw changedSize(size, collection.size);
+  }
 }
 
 /** Runs `checkDistinct` on a Set or Map whose keys are of this type, if they need it. */
-export function checkKeys(collection: { keys(): Iterable<unknown> }, type: Schema): void {
+export function checkKeys(collection: HasKeys, type: Schema): void {
   const merge = keyNormalizer(type);
   if (merge) checkDistinct(collection, merge);
 }

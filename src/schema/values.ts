@@ -15,7 +15,7 @@ export type TestedSchema = Exclude<
 export const F32_OVERFLOW = 2 ** 128 - 2 ** 103;
 
 /** The greatest distance of a Date from 1970, in milliseconds. */
-export const MAX_TIME = 8.64e15;
+const MAX_TIME = 8.64e15;
 
 // `instanceof` is the quick test. The tag recognises values from another realm, such as an iframe or a test sandbox.
 function hasTag(value: unknown, tag: string): boolean {
