@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
+import type { DecodeError } from "bytecast";
 import { envelopeTrials, fileTrials, frameTrials } from "./containers.js";
 import { messageTrials, type Trials } from "./messages.js";
 import { Random } from "./random.js";
@@ -12,20 +13,23 @@ import type { Job, Round, Tally, Target } from "./supervise.js";
 interface Method {
   formats: Format[];
   trials(subject: Subject, random: Random, path: string): Trials;
-  /** For a round at the plain scale. Slower targets get fewer. */
+  /** For a round of short messages. Slower targets get fewer. */
   inputs: number;
 }
+
+/** Even a round of the largest messages has this many. */
+const LEAST_INPUTS = 4;
 
 const ALL: Format[] = ["positional", "layouts", "protobuf", "xml"];
 
 const METHODS: Record<Target, Method> = {
-  positional: { formats: ["positional"], trials: messageTrials, inputs: 12_000 },
-  layouts: { formats: ["layouts"], trials: messageTrials, inputs: 12_000 },
-  protobuf: { formats: ["protobuf"], trials: messageTrials, inputs: 6000 },
-  xml: { formats: ["xml"], trials: messageTrials, inputs: 600 },
-  envelope: { formats: ALL, trials: envelopeTrials, inputs: 200 },
-  frames: { formats: ALL, trials: frameTrials, inputs: 100 },
-  files: { formats: ALL, trials: fileTrials, inputs: 20 },
+  positional: { formats: ["positional"], trials: messageTrials, inputs: 30_000 },
+  layouts: { formats: ["layouts"], trials: messageTrials, inputs: 30_000 },
+  protobuf: { formats: ["protobuf"], trials: messageTrials, inputs: 10_000 },
+  xml: { formats: ["xml"], trials: messageTrials, inputs: 1000 },
+  envelope: { formats: ALL, trials: envelopeTrials, inputs: 600 },
+  frames: { formats: ALL, trials: frameTrials, inputs: 300 },
+  files: { formats: ALL, trials: fileTrials, inputs: 60 },
 };
 
 /** Each target meets each scale in its turn. */
@@ -44,11 +48,8 @@ async function runRound(job: Job, target: Target, turn: number, random: Random):
   parentPort?.postMessage({ round });
   const { next, run } = trials(subject, random, join(job.folder, "input.bin"));
   const tally: Tally = { inputs: 0, accepted: 0, long: 0, huge: 0, codes: {} };
-  // Longer messages get fewer inputs, so that no type takes most of the time.
-  const length = subject.seeds.reduce((sum, seed) => sum + seed.length, 0) / subject.seeds.length;
-  const share = scale === "plain" ? Math.min(1, (format === "xml" ? 400 : 40) / length) : 0.01;
-  const count = scale === "huge" ? 3 : Math.ceil(inputs * job.effort * share);
-  while (tally.inputs < count && (tally.inputs % 64 > 0 || Date.now() < job.deadline)) {
+  let budget = inputs * job.effort * (scale === "plain" ? 1 : 0.2);
+  while (tally.inputs < LEAST_INPUTS || (budget > 0 && (tally.inputs % 64 > 0 || Date.now() < job.deadline))) {
     const input = next();
     job.progress[0]++;
     const verdict = run(input);
@@ -56,7 +57,9 @@ async function runRound(job: Job, target: Target, turn: number, random: Random):
     tally.inputs++;
     if (input.length > 4096) tally.long++;
     if (scale === "huge") tally.huge++;
-    const code = (outcome.error as { code: string } | undefined)?.code;
+    const { code, path = "" } = (outcome.error ?? {}) as Partial<DecodeError>;
+    // Long inputs and deep errors take more time, so they use more of the round. A clock would make runs differ.
+    budget -= 1 + input.length / (format === "xml" ? 1000 : 60) + path.length / 40;
     if (code) tally.codes[code] = (tally.codes[code] ?? 0) + 1;
     else tally.accepted++;
     if (fault) {

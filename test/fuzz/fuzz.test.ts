@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { faultIn } from "./outcomes.js";
 import { bundleCampaign, supervise, TARGETS } from "./supervise.js";
 
-const options = { seed: 1, targets: TARGETS, rounds: 6, seconds: Infinity, effort: 0.05, patienceSeconds: 30 };
+const options = { seed: 1, targets: TARGETS, rounds: 6, seconds: Infinity, effort: 0.03, patienceSeconds: 30 };
 
 test.each([
   ["Node", false, 1],

@@ -1,24 +1,27 @@
 import { parseArgs } from "node:util";
 import { bundleCampaign, supervise, TARGETS, type Target } from "./supervise.js";
 
-// npm run fuzz -- [--seed N] [--seconds N] [--portable] [target...]
+// npm run fuzz -- [--seed N] [--seconds N] [--effort N] [--portable] [target...]
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     seed: { type: "string", default: String(Date.now() % 1e9) },
     seconds: { type: "string", default: "600" },
+    effort: { type: "string", default: "0.2" },
     portable: { type: "boolean", default: false },
   },
 });
-const [seed, seconds] = [Number(values.seed), Number(values.seconds)];
+const [seed, seconds, effort] = [values.seed, values.seconds, values.effort].map(Number);
 const targets = positionals.length > 0 ? (positionals as Target[]) : TARGETS;
-if (!Number.isInteger(seed) || !(seconds > 0) || !targets.every((target) => TARGETS.includes(target))) {
-  throw new Error(`expected a whole --seed, a positive --seconds, and targets among ${TARGETS.join(", ")}`);
+if (!Number.isInteger(seed) || !(seconds > 0 && effort > 0) || !targets.every((target) => TARGETS.includes(target))) {
+  throw new Error(
+    `expected a whole --seed, a positive --seconds and --effort, and targets among ${TARGETS.join(", ")}`,
+  );
 }
 
 console.log(`Seed ${seed}, ${seconds} s, ${values.portable ? "portable" : "Node"} back end`);
-const options = { seed, seconds, targets, rounds: Infinity, effort: 1, patienceSeconds: 10 };
+const options = { seed, seconds, targets, rounds: Infinity, effort, patienceSeconds: 10 };
 const { tallies, findings } = await supervise(await bundleCampaign(values.portable), options);
 
 const line = (name: string, ...cells: unknown[]) =>
