@@ -60,11 +60,11 @@ function scaled(scale: Scale, type: b.Type, values: unknown[], random: Random): 
     Object.assign(new Row(), { id: random.below(256), item: random.pick(values) }, fields);
   if (scale === "deep") {
     b.define(Row, { next: b.nullable(() => Row), id: b.u8, item: type, rest: b.array(() => Row) });
-    let chain = row({ next: null, rest: [] });
-    for (let depth = 505 + random.below(8); depth > 1; depth--) {
-      chain = row(random.oneIn(2) ? { next: chain, rest: [] } : { next: null, rest: [chain] });
-    }
-    return [Row, [chain]];
+    const chain = (depth: number): object => {
+      if (depth === 1) return row({ next: null, rest: [] });
+      return row(random.oneIn(2) ? { next: chain(depth - 1), rest: [] } : { next: null, rest: [chain(depth - 1)] });
+    };
+    return [Row, [500, 512, 513].map(chain)];
   }
   // With these three fields, the compiled readers switch paths at about 87,000 rows.
   b.define(Row, { id: b.u8, item: type, name: random.oneIn(2) ? b.string : b.string({ length: 6 }) });
@@ -97,10 +97,10 @@ export function drawSubject(format: Format, scale: Scale, random: Random): Subje
     if (items.length === 0) continue;
     const [type, values] = scaled(scale, sample.type, items, random);
     const options = Object.fromEntries(Object.entries(choices).map(([name, all]) => [name, random.pick<unknown>(all)]));
-    const [writer] = unlessRefused(() => codec(type, { ...options, engine: "interpreted" }));
+    const [writer] = unlessRefused(() => codec(type, { ...options, engine: "interpreted", maxDepth: 600 }));
     const seeds = writer ? values.flatMap((value) => unlessRefused(() => writer.serialize(value))) : [];
     if (seeds.length === 0) continue;
-    if (scale === "plain" && random.oneIn(10)) options.maxDepth = random.size(4);
+    if (scale === "plain" && random.oneIn(6)) options.maxDepth = random.size(4);
     const codecs = (["compiled", "interpreted"] as const).map((engine) => codec(type, { ...options, engine }));
     return { label: `${format} ${JSON.stringify(options)}, ${scale}: ${sample.label}`, codecs, seeds, mutate };
   }
