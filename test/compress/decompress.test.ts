@@ -119,6 +119,12 @@ describe.each([
     expect(error).toMatchObject({ name: "DecodeError", code, message: expect.stringMatching(message) });
   });
 
+  test("does not call a zstd frame damaged for the size of its window", async () => {
+    const frame = (power) => Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0, (power - 10) << 3, 9, 0, 0, 97);
+    expect((await refusal(frame(28))).code).toBe("unsupported");
+    if (algorithms.includes("zstd")) expect(await unpack(frame(27))).toEqual(Uint8Array.of(97));
+  });
+
   test.each([-1, 1.5, Number.NaN, "9", null])("refuses a maxOutputLength of %s", async (maxOutputLength) => {
     expect(await refusal(gzipped, { maxOutputLength })).toMatchObject({ name: "SchemaError", code: "option" });
   });

@@ -60,6 +60,10 @@ function translate(error: unknown, method: Method, start: number, end: number): 
     const reason = "expected the zstd frame to match its checksum, found that it is damaged";
     return new DecodeError("checksum", reason, { offset: start, cause: error });
   }
+  if (code === "ZSTD_error_frameParameter_windowTooLarge") {
+    const reason = "expected a zstd window of at most 128 MiB, found a larger one; compress it without --long";
+    return new DecodeError("unsupported", reason, { offset: start, cause: error });
+  }
   const isOutOfMemory = error instanceof RangeError || /MEM|ALLOC/i.test(String(code));
   return isOutOfMemory ? error : corrupt(method, start, error);
 }
