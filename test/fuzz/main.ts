@@ -21,7 +21,7 @@ if (!Number.isInteger(seed) || !(seconds > 0 && effort > 0) || !targets.every((t
 }
 
 console.log(`Seed ${seed}, ${seconds} s, ${values.portable ? "portable" : "Node"} back end`);
-const options = { seed, seconds, targets, rounds: Infinity, effort, patienceSeconds: 10 };
+const options = { seed, seconds, targets, rounds: Infinity, effort, patienceSeconds: 30 };
 const { tallies, findings } = await supervise(await bundleCampaign(values.portable), options);
 
 const line = (name: string, ...cells: unknown[]) =>
