@@ -20,6 +20,7 @@ test("two installs work together", async () => {
 
 test.each([
   ["Node 20.0", [NODE_20_0], 2],
+  ["this Node", [NODE], process.features.require_module ? 1 : 2],
   ["Node 24", [NODE_24], 1],
   ["Bun", [BUN], 1],
   ["Deno", [DENO, "run", "--allow-read", "--allow-write=.", "--allow-env"], 1],
