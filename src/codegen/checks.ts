@@ -1,4 +1,4 @@
-import { enumError, enumFromNumber, enumToNumber, unknownMember } from "../schema/enums.js";
+import { enumError, enumFromNumber, enumToNumber, unbrokenRange, unknownMember } from "../schema/enums.js";
 import type { EnumSchema, IntegerSchema, PresenceSchema } from "../schema/model.js";
 import { within } from "../schema/paths.js";
 import { check, F32_OVERFLOW, mismatch, type TestedSchema } from "../schema/values.js";
@@ -75,11 +75,9 @@ export function absenceTest(schema: PresenceSchema, value: Code): Code {
 const SWITCH_LIMIT = 16;
 
 /** For an enum whose numbers have no gaps, tests whether an integer lies outside them. */
-function outsideRange({ valueByNumber, base }: EnumSchema, number: Code): Code | undefined {
-  const numbers = [...valueByNumber.keys()].sort((a, b) => a - b);
-  const [first, last] = [numbers[0], numbers[numbers.length - 1]];
-  if (last - first + 1 !== numbers.length || base.big) return undefined;
-  return js`${number} < ${first} || ${number} > ${last}`;
+function outsideRange(schema: EnumSchema, number: Code): Code | undefined {
+  const range = unbrokenRange(schema);
+  return range && js`${number} < ${range[0]} || ${number} > ${range[1]}`;
 }
 
 /** Checks an enum's value, and declares `number` as the number that travels. It is never a bigint. */

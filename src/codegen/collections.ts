@@ -25,14 +25,14 @@ export function atValue(program: Program, key: Code, index: Code, body: Body): C
   return atPath(program, js`${program.use({ valueSegment })}(${key}, ${index})`, body);
 }
 
-/** Runs `body` on each of the first `count` items. It may assign to the item's local. */
-export function eachItem(program: Program, items: Code, count: Code, body: (item: Code) => Code): Code {
+/** Runs `body` on each of the items from `from` up to `count`. It may assign to the item's local. */
+export function eachItem(program: Program, items: Code, count: Code, body: (item: Code) => Code, from = js`0`): Code {
   const [index, item] = [program.name("index"), program.name("item")];
   const loop = js`for (; ${index} < ${count}; ${index}++) {
     let ${item} = ${items}[${index}];
     ${body(item)}
   }`;
-  return js`let ${index} = 0;
+  return js`let ${index} = ${from};
     ${atItem(program, index, loop)}`;
 }
 

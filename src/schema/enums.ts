@@ -63,6 +63,13 @@ export function enumSchema(
   return { kind: "enum", base, source, members, admits, flags, textual, numberByValue, valueByNumber, mask };
 }
 
+/** The least and the greatest of the members' numbers, if none between them is missing. */
+export function unbrokenRange({ valueByNumber }: EnumSchema): [first: number, last: number] | undefined {
+  const numbers = [...valueByNumber.keys()].sort((a, b) => a - b);
+  const [first, last] = [numbers[0], numbers[numbers.length - 1]];
+  return last - first + 1 === numbers.length ? [first, last] : undefined;
+}
+
 function admitsNumber(schema: EnumSchema, value: unknown): value is number {
   return fits(schema.base, value) && (schema.admits === "any" || (BigInt(value) & ~schema.mask) === 0n);
 }

@@ -1,10 +1,12 @@
+import { putByteItems } from "../../bytes/blocks.js";
 import { atPath, checkValue } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
 import { atItem, atKey, atValue, eachItem } from "../../codegen/collections.js";
 import { reserve } from "../../codegen/scalars.js";
 import { checkDistinct, keyNormalizer } from "../../schema/collections.js";
+import { unbrokenRange } from "../../schema/enums.js";
 import { children } from "../../schema/graph.js";
-import type { ListSchema, MapSchema, TupleSchema } from "../../schema/model.js";
+import type { ListSchema, MapSchema, Schema, TupleSchema } from "../../schema/model.js";
 import { itemSegment } from "../../schema/paths.js";
 import { changedSize } from "../../schema/values.js";
 import { fixedSizeOf, leastSizeOf, sum } from "../layout.js";
@@ -18,6 +20,14 @@ function countItems(generator: Generator, schema: ListSchema | MapSchema, count:
     ${empty ? js`${generator.unit.ledger}.addEmptyItems(${count});` : NOTHING}`;
 }
 
+/** For a type that is one byte, and whose values are all the integers in a range, that range. */
+function byteRangeOf(schema: Schema): [min: number, max: number] | undefined {
+  if (schema.kind === "integer")
+    return fixedSizeOf(schema) === 1 ? [Number(schema.min), Number(schema.max)] : undefined;
+  if (schema.kind !== "enum" || schema.textual || fixedSizeOf(schema) !== 1) return undefined;
+  return schema.admits === "any" ? byteRangeOf(schema.base) : unbrokenRange(schema);
+}
+
 export function writeArray(generator: Generator, schema: ListSchema, items: Code, scope: Scope): Code {
   const { program } = generator;
   const count = program.name("count");
@@ -26,11 +36,17 @@ export function writeArray(generator: Generator, schema: ListSchema, items: Code
   const covered = size < Infinity && size === fixedSizeOf(schema.item);
   const write = (item: Code) =>
     generator.unit.chargeEmpty(schema, generator.value(schema.item, item, { ...scope, covered }));
+  const range = byteRangeOf(schema.item);
+  const done = range && program.name("packed");
+  const inFours = range
+    ? js`const ${done} = ${program.use({ putByteItems })}(view, at, ${items}, ${count}, ${range[0]}, ${range[1]}); at += ${done};`
+    : NOTHING;
   return js`${checkValue(program, schema, items)}
     const ${count} = ${items}.length;
     ${countItems(generator, schema, count, scope)}
     ${covered ? reserve(js`${count} * ${size}`) : NOTHING}
-    ${eachItem(program, items, count, write)}`;
+    ${inFours}
+    ${eachItem(program, items, count, write, done)}`;
 }
 
 export function writeKeyed(generator: Generator, schema: ListSchema | MapSchema, collection: Code, scope: Scope): Code {
