@@ -30,7 +30,7 @@ import { STRING, VARINT_PREFIX } from "../schema/scalars.js";
 import { checkConstant, tooDeep } from "../schema/values.js";
 import { DOTNET } from "./dotnet.js";
 import type { BinarySettings } from "./index.js";
-import { fixedSizeOf, layoutOf, leastSizeOf, refundOf, type Step, stepSize } from "./layout.js";
+import { fixedSizeOf, itemSize, layoutOf, leastSizeOf, refundOf, type Step, stepSize } from "./layout.js";
 import { ReadLedger } from "./ledger.js";
 import { checkedCount, itemsMayBeEmpty, missingField, tooManyItems } from "./lengths.js";
 
@@ -196,13 +196,12 @@ class Walk {
     if (length.kind === "rest") return undefined;
     const count = this.count(length, endian);
     const { offset, remaining } = this.reader;
-    const measure = (sizeOf: typeof leastSizeOf) =>
-      "item" in schema ? sizeOf(schema.item) : sizeOf(schema.key) + sizeOf(schema.value);
-    const least = measure(leastSizeOf);
+    const least = itemSize(schema, leastSizeOf);
     if (itemsMayBeEmpty(schema)) return count;
     if (least === 0) this.ledger.addEmptyItems(count, offset);
     else if (count * least > remaining) throw tooManyItems(count, least, offset);
-    else if (length.kind !== "fixed" && measure(fixedSizeOf) === Infinity) this.ledger.claim(count, least, offset);
+    else if (length.kind !== "fixed" && itemSize(schema, fixedSizeOf) === Infinity)
+      this.ledger.claim(count, least, offset);
     return count;
   }
 

@@ -22,7 +22,7 @@ import { STRING, VARINT_PREFIX } from "../schema/scalars.js";
 import { changedSize, check, constantToWrite, isAbsent, normalizer, tooDeep } from "../schema/values.js";
 import { DOTNET } from "./dotnet.js";
 import type { BinarySettings } from "./index.js";
-import { layoutOf, leastSizeOf, prefixSize } from "./layout.js";
+import { itemSize, layoutOf, leastSizeOf, prefixSize } from "./layout.js";
 import { WriteLedger } from "./ledger.js";
 import { countMatches, itemsMayBeEmpty, textTooLong, wrongCount } from "./lengths.js";
 
@@ -222,7 +222,7 @@ class Walk {
 
   private countItems(schema: ListSchema | MapSchema, count: number, endian: Endian): void {
     this.count(schema.length, count, "items", endian);
-    const least = "item" in schema ? leastSizeOf(schema.item) : leastSizeOf(schema.key) + leastSizeOf(schema.value);
+    const least = itemSize(schema, leastSizeOf);
     if (least === 0 && !itemsMayBeEmpty(schema)) this.ledger.addEmptyItems(count);
   }
 

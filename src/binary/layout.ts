@@ -1,5 +1,15 @@
 import { children, memoized } from "../schema/graph.js";
-import type { Field, Length, ObjectSchema, Prefix, Schema, SizedSchema, StringSchema } from "../schema/model.js";
+import type {
+  Field,
+  Length,
+  ListSchema,
+  MapSchema,
+  ObjectSchema,
+  Prefix,
+  Schema,
+  SizedSchema,
+  StringSchema,
+} from "../schema/model.js";
 
 /** One stretch of an object's bytes: a field, or bit fields that together end on a byte. */
 export interface Step {
@@ -43,6 +53,11 @@ export function prefixSize({ type }: Prefix): number {
 
 export function sum<Item>(items: readonly Item[], measure: (item: Item) => number): number {
   return items.reduce((total, item) => total + measure(item), 0);
+}
+
+/** The size of one item of a collection, or of a key with its value, given a way to measure a type. */
+export function itemSize(schema: ListSchema | MapSchema, measure: (schema: Schema) => number): number {
+  return "item" in schema ? measure(schema.item) : measure(schema.key) + measure(schema.value);
 }
 
 /** The size of a step, given a way to measure its field. */

@@ -2,7 +2,7 @@ import { DecodeError, EncodeError } from "../errors.js";
 import type { Encoding } from "../schema/model.js";
 import type { ByteReader } from "./reader.js";
 import { readUtf8 } from "./text-read.js";
-import { checkWellFormed, writeUtf8 } from "./text-write.js";
+import { checkWellFormed, LONE_SURROGATE, writeUtf8 } from "./text-write.js";
 import type { ByteWriter } from "./writer.js";
 
 /** One text encoding, in both directions. */
@@ -79,7 +79,7 @@ export const ENCODINGS: Readonly<Record<Encoding, TextCodec>> = {
     },
     read({ view }, start, end) {
       const text = joinUnits(Math.floor((end - start) / 2), (index) => view.getUint16(start + index * 2, true));
-      const lone = text.search(/\p{Surrogate}/u);
+      const lone = text.search(LONE_SURROGATE);
       const offset = start + (lone < 0 ? text.length : lone) * 2;
       if (offset === end) return text;
       throw new DecodeError("text", "expected UTF-16, found half of a character", { offset });

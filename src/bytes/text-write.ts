@@ -10,7 +10,8 @@ const LOOP_LIMIT = native ? 30 : 42;
 const MEASURE_LIMIT = 1 << 18;
 
 const encoder = new TextEncoder();
-const LONE_SURROGATE = /\p{Surrogate}/u;
+/** In Unicode mode a whole pair is one character, so this finds only a half that stands alone. */
+export const LONE_SURROGATE = /\p{Surrogate}/u;
 const isWellFormed: ((this: string) => boolean) | undefined = Reflect.get(String.prototype, "isWellFormed");
 
 function loneSurrogate(text: string): EncodeError {

@@ -1,5 +1,6 @@
 import { ENCODINGS } from "../bytes/encodings.js";
 import { ByteReader } from "../bytes/reader.js";
+import { LONE_SURROGATE } from "../bytes/text-write.js";
 import { DecodeError, type ErrorCode, show } from "../errors.js";
 import type { Encoding } from "../schema/model.js";
 import { pointAt } from "./characters.js";
@@ -29,7 +30,7 @@ export function sourceOfText(given: string): Source {
   const text = given.slice(start);
   const offsetOf = (index: number) => start + index;
   // The parser would join half of a surrogate pair to whatever follows it.
-  const half = /[\ud800-\udfff]/.test(text) ? text.search(/\p{Surrogate}/u) : -1;
+  const half = /[\ud800-\udfff]/.test(text) ? text.search(LONE_SURROGATE) : -1;
   if (half < 0) return { text, offsetOf };
   const reason = `expected well-formed text, found half of a surrogate pair, ${pointAt(text, half)}`;
   return { text: text.slice(0, half), fault: { code: "text", reason }, offsetOf };

@@ -3,10 +3,9 @@ import { type Code, join, js, NOTHING } from "../../codegen/code.js";
 import { atItem, atKey, atValue, emptyCollection, fillInBatches, putEntry } from "../../codegen/collections.js";
 import { batchThreshold } from "../../codegen/tenure.js";
 import { duplicate } from "../../schema/collections.js";
-import { children } from "../../schema/graph.js";
 import type { ListSchema, MapSchema, TupleSchema } from "../../schema/model.js";
 import { itemSegment, rootName } from "../../schema/paths.js";
-import { fixedSizeOf, leastSizeOf, sum } from "../layout.js";
+import { fixedSizeOf, itemSize, leastSizeOf } from "../layout.js";
 import { itemsMayBeEmpty, tooManyItems } from "../lengths.js";
 import type { Generator } from "./read.js";
 import { readingRoutine, readObject } from "./read-objects.js";
@@ -14,11 +13,11 @@ import type { Scope } from "./unit.js";
 
 /** Checks a count before anything is allocated for it. */
 function checkCount(generator: Generator, schema: ListSchema | MapSchema, count: Code): Code {
-  const least = sum(children(schema), leastSizeOf);
+  const least = itemSize(schema, leastSizeOf);
   if (itemsMayBeEmpty(schema)) return NOTHING;
   if (least === 0) return js`${generator.unit.ledger}.addEmptyItems(${count}, at);`;
   // Items of one size hold no counts of their own, so they cannot multiply a claim.
-  const claims = schema.length.kind !== "fixed" && sum(children(schema), fixedSizeOf) === Infinity;
+  const claims = schema.length.kind !== "fixed" && itemSize(schema, fixedSizeOf) === Infinity;
   return js`if (${count} * ${least} > end - at) throw ${generator.program.use({ tooManyItems })}(${count}, ${least}, at);
     ${claims ? js`${generator.unit.ledger}.claim(${count}, ${least}, at);` : NOTHING}`;
 }
@@ -64,7 +63,7 @@ export function readCollection(generator: Generator, schema: ListSchema | MapSch
   const [count, index] = [program.name("count"), program.name("index")];
   const counted = length.kind !== "rest";
   // The check of the count vouches for every row of a fixed size.
-  const scope = { ...outer, covered: counted && sum(children(schema), fixedSizeOf) < Infinity };
+  const scope = { ...outer, covered: counted && itemSize(schema, fixedSizeOf) < Infinity };
   const isSized = schema.kind === "array" && counted && !itemsMayBeEmpty(schema);
   const body =
     "item" in schema

@@ -9,13 +9,13 @@ import { children } from "../../schema/graph.js";
 import type { ListSchema, MapSchema, Schema, TupleSchema } from "../../schema/model.js";
 import { itemSegment } from "../../schema/paths.js";
 import { changedSize } from "../../schema/values.js";
-import { fixedSizeOf, leastSizeOf, sum } from "../layout.js";
+import { fixedSizeOf, itemSize, leastSizeOf } from "../layout.js";
 import { itemsMayBeEmpty } from "../lengths.js";
 import type { Scope } from "./unit.js";
 import type { Generator } from "./write.js";
 
 function countItems(generator: Generator, schema: ListSchema | MapSchema, count: Code, scope: Scope): Code {
-  const empty = sum(children(schema), leastSizeOf) === 0 && !itemsMayBeEmpty(schema);
+  const empty = itemSize(schema, leastSizeOf) === 0 && !itemsMayBeEmpty(schema);
   return js`${generator.count(schema.length, count, "items", scope)}
     ${empty ? js`${generator.unit.ledger}.addEmptyItems(${count});` : NOTHING}`;
 }
