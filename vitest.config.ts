@@ -34,13 +34,7 @@ export default defineConfig({
   test: {
     projects: [
       project("standard", lowerDecorators(false, true), "test/**/*.test.ts", ["**/*.legacy.test.ts", "test/hosts/**"]),
-      project(
-        "portable",
-        lowerDecorators(false, true),
-        "test/{compress,stream}/*.test.ts",
-        ["**/{base64,checksums}.*"],
-        "portable",
-      ),
+      project("portable", lowerDecorators(false, true), "test/{compress,stream}/*.test.ts", [], "portable"),
       project("standard-assign", lowerDecorators(false, false), decoratorTests, ["**/*.legacy.test.ts"]),
       project("legacy", lowerDecorators(true, true), decoratorTests, ["**/*.standard.test.ts"]),
       project("legacy-assign", lowerDecorators(true, false), decoratorTests, ["**/*.standard.test.ts"]),

@@ -1,11 +1,11 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { chart } from "./chart.js";
-import type { Contest } from "./contest.js";
-import { isolated } from "./isolate.js";
-import { printContest, printSummary } from "./report.js";
-import { WORKLOADS } from "./workloads.js";
+import { chart } from "./contest/chart.js";
+import type { Contest } from "./contest/contest.js";
+import { printContest, printSummary } from "./contest/report.js";
+import { WORKLOADS } from "./data/workloads.js";
+import { isolated } from "./timing/isolate.js";
 
 const suites = readdirSync(new URL("suites/", import.meta.url)).flatMap((file) => /^(.+)\.ts$/.exec(file)?.[1] ?? []);
 const usage = `npm run bench -- [workload ...] [--json FILE] [--svg FILE]
@@ -26,7 +26,7 @@ function runWorkloads(): void {
   const contests: Record<string, Contest> = {};
   for (const [index, name] of names.entries()) {
     process.stderr.write(`\n${name} (${index + 1} of ${names.length}) `);
-    contests[name] = JSON.parse(isolated(new URL("run-workload.ts", import.meta.url), [name]));
+    contests[name] = JSON.parse(isolated(new URL("./contest/run-workload.ts", import.meta.url), [name]));
     printContest(name, contests[name]);
   }
   printSummary(contests);

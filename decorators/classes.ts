@@ -1,11 +1,11 @@
-import type { Endian } from "../src/codec.js";
+import type { Endian } from "../src/bytes/endian.js";
 import { SchemaError, show } from "../src/errors.js";
 import { type Declaration, declarationOf } from "./declaration.js";
 import {
   type ClassContext,
-  type ClassMark,
   type ClassRecord,
   classDecorator,
+  type DecoratorOfClass,
   decoratesMember,
   openRecord,
   recordField,
@@ -41,8 +41,8 @@ function recordOptions(record: ClassRecord, options: unknown): void {
 }
 
 /** Sets a class's options. A class that has decorated fields and no options does not need it. */
-export function serializable(options?: ClassOptions): ClassMark;
-export function serializable(...parts: Parameters<ClassMark>): void;
+export function serializable(options?: ClassOptions): DecoratorOfClass;
+export function serializable(...parts: Parameters<DecoratorOfClass>): void;
 export function serializable(first?: unknown, context?: ClassContext): unknown {
   if (typeof first === "function" || decoratesMember([first, context])) {
     return classDecorator(() => {})(first as () => void, context);
@@ -51,14 +51,14 @@ export function serializable(first?: unknown, context?: ClassContext): unknown {
 }
 
 /** Makes a class decorator that leaves `value` in the class's `annotations`. Subclasses do not inherit it. */
-export function classAnnotation(key: string, value: unknown): ClassMark {
+export function classAnnotation(key: string, value: unknown): DecoratorOfClass {
   return classDecorator((record) => record.annotations.set(key, value));
 }
 
 /** Reads one entry of a `Fields` object as the decorators that it stands for. */
 export function declarationsOf(entry: unknown): Declaration[] {
-  const marks: unknown[] = Array.isArray(entry) ? entry : [entry];
-  return marks.map((mark) => declarationOf(mark) ?? { kind: "nested", inner: mark });
+  const stacked: unknown[] = Array.isArray(entry) ? entry : [entry];
+  return stacked.map((decorator) => declarationOf(decorator) ?? { kind: "nested", inner: decorator });
 }
 
 /** Describes a class without decorator syntax, and returns it. */

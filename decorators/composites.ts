@@ -1,20 +1,20 @@
 import type { StructOptions } from "./classes.js";
 import { fieldDecorator, needsCall } from "./metadata.js";
-import { shared } from "./shared.js";
+import { cachedType } from "./type-cache.js";
 import type { Fields, Infer, InferFields, LengthOptions, Type, WireType } from "./typing.js";
 
 /** An Array. */
 export const array = needsCall(
   "array",
   <Item extends Type>(item: Item, options?: LengthOptions): WireType<Infer<Item>[]> =>
-    shared({ kind: "array", inner: item, options }, [item, options]),
+    cachedType({ kind: "array", inner: item, options }, [item, options]),
 );
 
 /** A Set. */
 export const set = needsCall(
   "set",
   <Item extends Type>(item: Item, options?: LengthOptions): WireType<Set<Infer<Item>>> =>
-    shared({ kind: "set", inner: item, options }, [item, options]),
+    cachedType({ kind: "set", inner: item, options }, [item, options]),
 );
 
 /** A Map. */
@@ -24,14 +24,14 @@ export const map = needsCall(
     key: Key,
     value: Value,
     options?: LengthOptions,
-  ): WireType<Map<Infer<Key>, Infer<Value>>> => shared({ kind: "map", key, value, options }, [key, value, options]),
+  ): WireType<Map<Infer<Key>, Infer<Value>>> => cachedType({ kind: "map", key, value, options }, [key, value, options]),
 );
 
 /** A plain object with any string keys. */
 export const record = needsCall(
   "record",
   <Value extends Type>(value: Value): WireType<Record<string, Infer<Value>>> =>
-    shared({ kind: "record", inner: value }, [value]),
+    cachedType({ kind: "record", inner: value }, [value]),
 );
 
 /** A typed array, copied as one block. Its length counts elements. */
@@ -40,14 +40,14 @@ export const typedArray = needsCall(
   <Instance extends ArrayBufferView>(
     arrayClass: { readonly prototype: Instance; readonly BYTES_PER_ELEMENT: number },
     options?: LengthOptions,
-  ): WireType<Instance> => shared({ kind: "typedArray", inner: arrayClass, options }, [arrayClass, options]),
+  ): WireType<Instance> => cachedType({ kind: "typedArray", inner: arrayClass, options }, [arrayClass, options]),
 );
 
 /** An Array with one item of each type. */
 export const tuple = needsCall(
   "tuple",
   <Items extends Type[]>(...items: Items): WireType<{ [Index in keyof Items]: Infer<Items[Index]> }> =>
-    shared({ kind: "tuple", items }, items),
+    cachedType({ kind: "tuple", items }, items),
 );
 
 /** A plain object with the given fields, in the order of their keys. */
@@ -60,7 +60,7 @@ export const struct = needsCall(
 /** An instance of another class. Pass `() => Class` for one that is not defined yet. */
 export const nested = needsCall(
   "nested",
-  <Inner extends Type>(inner: Inner): WireType<Infer<Inner>> => shared({ kind: "nested", inner }, [inner]),
+  <Inner extends Type>(inner: Inner): WireType<Infer<Inner>> => cachedType({ kind: "nested", inner }, [inner]),
 );
 
 /** How a union names its variant. */
@@ -103,5 +103,5 @@ export const constant = needsCall(
 export const sized = needsCall(
   "sized",
   <Inner extends Type>(inner: Inner, options?: LengthOptions): WireType<Infer<Inner>> =>
-    shared({ kind: "sized", inner, options }, [inner, options]),
+    cachedType({ kind: "sized", inner, options }, [inner, options]),
 );

@@ -1,6 +1,6 @@
 import { fieldDecorator, needsCall } from "./metadata.js";
 import { i8, i16, i32, i64, u8, u16, u32, u64 } from "./scalars.js";
-import { shared } from "./shared.js";
+import { cachedType } from "./type-cache.js";
 import type { WireType } from "./typing.js";
 
 /** A numeric enum, a string enum or a list of strings. */
@@ -28,7 +28,7 @@ export const enumOf = needsCall(
     source: E,
     base: WireType<number> | WireType<bigint>,
     options?: EnumOptions,
-  ): WireType<Member<E>> => shared({ kind: "enum", members: { source }, base, options }, [base, source, options]),
+  ): WireType<Member<E>> => cachedType({ kind: "enum", members: { source }, base, options }, [base, source, options]),
 );
 
 function enumIn(base: WireType<number> | WireType<bigint>): EnumType {

@@ -26,13 +26,13 @@ export {
   u32Enum,
   u64Enum,
 } from "./enums.js";
+export * from "./logical.js";
 export { bigEndian, defaultValue, littleEndian, nullable, optional, padding, when } from "./modifiers.js";
 export {
   bits,
   bool,
   bytes,
   date,
-  dotnet,
   f32,
   f64,
   field,

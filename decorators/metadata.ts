@@ -149,7 +149,7 @@ export function fieldDecorator<Decorator>(declaration: Declaration, call?: (...p
 }
 
 /** A class decorator for both standards. */
-export type ClassMark = (target: { readonly prototype: unknown }, context?: ClassContext) => void;
+export type DecoratorOfClass = (target: { readonly prototype: unknown }, context?: ClassContext) => void;
 
 /** `ClassDecoratorContext` would refuse a class with a private constructor. */
 export interface ClassContext {
@@ -158,11 +158,26 @@ export interface ClassContext {
 }
 
 /** Makes a class decorator that edits the class's record. */
-export function classDecorator(edit: (record: ClassRecord) => void): ClassMark {
+export function classDecorator(edit: (record: ClassRecord) => void): DecoratorOfClass {
   return (target, context) => {
     if (typeof target !== "function" || (context !== undefined && context.kind !== "class")) {
       throw new SchemaError("declaration", "this decorator belongs on a class, not on a member");
     }
     edit(openRecord(context ? context.metadata : target));
   };
+}
+
+/** Lists the records of a class and its parents, the base class's first. */
+export function lineage(target: object): ClassRecord[] {
+  const records: ClassRecord[] = [];
+  for (let owner = target; typeof owner === "function"; owner = Object.getPrototypeOf(owner)) {
+    const record = ownRecord(owner);
+    if (record) records.unshift(record);
+  }
+  return records;
+}
+
+/** The name in the source. esbuild compiles a class `Dog` that mentions itself to one named `_Dog`. */
+export function nameOf(target: { readonly name: unknown }): string {
+  return typeof target.name === "string" ? target.name.replace(/^_(?=[A-Z])/, "") : "";
 }

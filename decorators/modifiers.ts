@@ -1,12 +1,12 @@
 import type { ModifierName } from "./declaration.js";
 import { fieldDecorator, needsCall } from "./metadata.js";
-import { shared } from "./shared.js";
+import { cachedType } from "./type-cache.js";
 import type { Annotation, Condition, Modifier } from "./typing.js";
 
 function modifier<Added>(modifier: ModifierName): Modifier<Added> {
   const declaration = { kind: "modifier", modifier } as const;
   return fieldDecorator(declaration, (inner: unknown) =>
-    shared({ kind: "modified", modifier, inner }, [declaration, inner]),
+    cachedType({ kind: "modified", modifier, inner }, [declaration, inner]),
   );
 }
 

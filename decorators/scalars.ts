@@ -1,7 +1,8 @@
 import { fieldDecorator, needsCall } from "./metadata.js";
 import type { Annotation, Configurable, Length, LengthOptions, WireType } from "./typing.js";
 
-const scalar = <T>(name: string): WireType<T> => fieldDecorator({ kind: "scalar", name });
+/** Makes the decorator of a type that takes no arguments. */
+export const scalar = <T>(name: string): WireType<T> => fieldDecorator({ kind: "scalar", name });
 
 /** An unsigned 8-bit integer. */
 export const u8 = scalar<number>("u8");
@@ -43,18 +44,6 @@ export const flag = scalar<boolean>("flag");
 export const date = scalar<Date>("date");
 /** A string that is written once in a message, and after that as an index. */
 export const interned = scalar<string>("interned");
-
-/** .NET's own types, as `BinaryWriter` writes them. */
-export const dotnet = Object.freeze({
-  /** A `decimal`, as an exact string that keeps its scale, such as `"1.50"`. */
-  decimal: scalar<string>("decimal"),
-  /** A `Guid` in the order of `ToByteArray()`, as a string of 36 characters. */
-  guid: scalar<string>("guid"),
-  /** A `char`, as a string of one UTF-16 unit. */
-  char: scalar<string>("char"),
-  /** `DateTime.Ticks` in UTC, as a Date. Reading drops what is finer than a millisecond. */
-  ticks: scalar<Date>("ticks"),
-});
 
 /** The options of `string`. */
 export interface StringOptions {

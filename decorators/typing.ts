@@ -66,14 +66,14 @@ type LegacyCheck<Owner, Member, Value> = Member extends string & keyof Owner
   : unknown;
 
 /** A decorator for a field that can hold `Value`. One signature serves both standards, so errors name the real fault. */
-export type FieldMark<Value> = <Owner, Member extends string | FieldContext<unknown>>(
+export type FieldDecorator<Value> = <Owner, Member extends string | FieldContext<unknown>>(
   target: Owner & LegacyCheck<Owner, Member, Value>,
   member: Member & StandardCheck<Member, Value>,
   property?: PropertyDescriptor,
 ) => void;
 
 /** How a `T` travels. It is both a field decorator and an argument to other types. */
-export interface WireType<T> extends FieldMark<T> {
+export interface WireType<T> extends FieldDecorator<T> {
   /** For the type checker only. */
   readonly "~value": T;
 }
@@ -92,7 +92,7 @@ export interface Configurable<T, Options> extends WireType<T> {
 }
 
 /** A decorator that stacks on a type, or wraps one. `Added` is the absence that it allows. */
-export interface Modifier<Added> extends FieldMark<Added> {
+export interface Modifier<Added> extends FieldDecorator<Added> {
   <Inner extends Type>(inner: Inner): WireType<Infer<Inner> | Added>;
   /** For the type checker only. */
   readonly "~adds": Added;
@@ -113,17 +113,17 @@ export type Infer<T> = T extends { readonly "~value": infer Value }
 /** Fields without decorator syntax. A list stands for stacked decorators: `{ id: [tag(1), u32] }`. */
 export type Fields = Readonly<Record<string, Type | readonly Type[]>>;
 
-type Stacked<Mark> = Mark extends { readonly "~value": infer Value }
+type Stacked<Decorator> = Decorator extends { readonly "~value": infer Value }
   ? Value
-  : Mark extends { readonly "~adds": infer Added }
+  : Decorator extends { readonly "~adds": infer Added }
     ? Added
-    : Mark extends Annotation
-      ? Mark extends () => unknown
-        ? Infer<Mark>
+    : Decorator extends Annotation
+      ? Decorator extends () => unknown
+        ? Infer<Decorator>
         : never
-      : Infer<Mark>;
+      : Infer<Decorator>;
 
-type InferField<Entry> = Entry extends readonly (infer Mark)[] ? Stacked<Mark> : Infer<Entry>;
+type InferField<Entry> = Entry extends readonly (infer Decorator)[] ? Stacked<Decorator> : Infer<Entry>;
 
 /** Checks the entries of `define` against the members of the class. Those that the class does not show pass. */
 export type FieldsFor<Instance, F> = {
@@ -131,7 +131,9 @@ export type FieldsFor<Instance, F> = {
 };
 
 /** A condition alone does not make a class's field optional, since it may have a default. */
-type Decoded<Entry> = Entry extends readonly (infer Mark)[] ? Stacked<Exclude<Mark, Condition>> : Infer<Entry>;
+type Decoded<Entry> = Entry extends readonly (infer Decorator)[]
+  ? Stacked<Exclude<Decorator, Condition>>
+  : Infer<Entry>;
 
 /** What `when` makes. */
 export interface Condition extends Annotation {

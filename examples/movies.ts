@@ -1,9 +1,9 @@
 // Loads real film data into decorated classes, and sets the compiled codec beside the interpreter and JSON.
 import { deepStrictEqual } from "node:assert";
 import { array, codec } from "bytecast";
-import { contender, race } from "../bench/race.js";
-import { duration, printTable } from "../bench/table.js";
-import { Movie, movies } from "../bench/workloads.js";
+import { Movie, movies } from "../bench/data/workloads.js";
+import { contender, race } from "../bench/timing/race.js";
+import { duration, printTable } from "../bench/timing/table.js";
 
 const films = movies().map((row) => Object.assign(new Movie(), row));
 

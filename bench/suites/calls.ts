@@ -2,12 +2,12 @@
 import { Session } from "node:inspector/promises";
 import { codec, define, deserialize, serialize, string, u32 } from "bytecast";
 import { schemaOf } from "../../src/schema/resolve.js";
-import { isolated } from "../isolate.js";
-import { runParts } from "../parts.js";
-import { PEERS } from "../peers.js";
-import { contender, median, race } from "../race.js";
-import { duration, printTable, times } from "../table.js";
-import { Tick, ticks } from "../workloads.js";
+import { PEERS } from "../contest/peers.js";
+import { Tick, ticks } from "../data/workloads.js";
+import { isolated } from "../timing/isolate.js";
+import { runParts } from "../timing/parts.js";
+import { contender, median, race } from "../timing/race.js";
+import { duration, printTable, times } from "../timing/table.js";
 
 const held = codec(Tick);
 
@@ -94,7 +94,7 @@ async function into(): Promise<void> {
 
 function firstUse(): void {
   const runs: number[][] = Array.from({ length: 7 }, () =>
-    JSON.parse(isolated(new URL("../first-use.ts", import.meta.url), [])),
+    JSON.parse(isolated(new URL("./probes/first-use.ts", import.meta.url), [])),
   );
   const rows = [
     ["the first class in a process", duration(median(runs.map((run) => run[0])))],

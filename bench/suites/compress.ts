@@ -3,12 +3,12 @@ import { availableParallelism } from "node:os";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { array, type Codec, codec, struct, typedArray, u16 } from "bytecast";
 import { compressAsync, compressed } from "bytecast/compress";
-import { dataset } from "../data.js";
-import { image } from "../image.js";
-import { contender, race } from "../race.js";
-import { raceAsync } from "../race-async.js";
-import { duration, printTable, times } from "../table.js";
-import { Flight, WORKLOADS } from "../workloads.js";
+import { dataset } from "../data/datasets.js";
+import { image } from "../data/image.js";
+import { Flight, WORKLOADS } from "../data/workloads.js";
+import { contender, race } from "../timing/race.js";
+import { raceAsync } from "../timing/race-async.js";
+import { duration, printTable, times } from "../timing/table.js";
 
 function filter(): void {
   const frame = { width: 1024, height: 1024, pixels: image(1024) };

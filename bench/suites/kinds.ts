@@ -1,11 +1,11 @@
 // Kinds of data that the seven workloads leave out.
 import { array, codec, i16, interned, string, struct, typedArray, u8Enum, u16 } from "bytecast";
-import { contest } from "../contest.js";
-import { runParts } from "../parts.js";
-import { contender, race } from "../race.js";
-import { printContest, printSummary } from "../report.js";
-import { duration, printTable, times } from "../table.js";
-import { type Flight, Movie, movies, parsed, Side, WORKLOADS } from "../workloads.js";
+import { contest } from "../contest/contest.js";
+import { printContest, printSummary } from "../contest/report.js";
+import { type Flight, Movie, movies, parsed, Side, WORKLOADS } from "../data/workloads.js";
+import { runParts } from "../timing/parts.js";
+import { contender, race } from "../timing/race.js";
+import { duration, printTable, times } from "../timing/table.js";
 
 function block(): void {
   const frame = Uint16Array.from({ length: 1 << 20 }, (_, index) => (index * 2_654_435_761) >>> 20);

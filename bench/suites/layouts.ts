@@ -1,10 +1,10 @@
 // 100,000 big-endian records with bit fields, against the libraries that describe such layouts.
 import { createRequire } from "node:module";
 import { array, bits, codec, f32, flag, i16, serializable, u8, u16, u32 } from "bytecast";
-import { holds } from "../contest.js";
-import { contender, race } from "../race.js";
-import { duration, printTable, times } from "../table.js";
-import { parsed } from "../workloads.js";
+import { holds } from "../contest/contest.js";
+import { parsed } from "../data/workloads.js";
+import { contender, race } from "../timing/race.js";
+import { duration, printTable, times } from "../timing/table.js";
 
 const require = createRequire(import.meta.url);
 const { Parser } = require("binary-parser");

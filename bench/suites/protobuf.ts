@@ -1,11 +1,11 @@
 import { array, struct } from "bytecast";
 import { codec, toProto } from "bytecast/protobuf";
 import protobuf from "protobufjs";
-import { holds } from "../contest.js";
-import { isolated } from "../isolate.js";
-import { contender, geometricMean, race } from "../race.js";
-import { duration, printTable, times } from "../table.js";
-import { GENRES, RATINGS, WORKLOADS } from "../workloads.js";
+import { holds } from "../contest/contest.js";
+import { GENRES, RATINGS, WORKLOADS } from "../data/workloads.js";
+import { isolated } from "../timing/isolate.js";
+import { contender, geometricMean, race } from "../timing/race.js";
+import { duration, printTable, times } from "../timing/table.js";
 
 // Races bytecast/protobuf against protobufjs, on the same `.proto` and the same bytes: `protobuf [workload ...]`.
 

@@ -1,15 +1,15 @@
 // How time and memory grow with a message, and what a large one leaves behind.
 import { array, bytes, codec, string } from "bytecast";
-import { isolated } from "../isolate.js";
-import { runParts } from "../parts.js";
-import { printTable, times } from "../table.js";
+import { isolated } from "../timing/isolate.js";
+import { runParts } from "../timing/parts.js";
+import { printTable, times } from "../timing/table.js";
 
 const MEGABYTE = 1e6;
 const CONTENDERS = ["bytecast", "avsc", "msgpackr", "cbor-x", "protobufjs", "fury"];
 
 function growth(workload: string): () => void {
   const measure = (name: string, direction: string, factor: number): { time: number; memory: number } =>
-    JSON.parse(isolated(new URL("../growth.ts", import.meta.url), [workload, name, direction, String(factor)]));
+    JSON.parse(isolated(new URL("./probes/growth.ts", import.meta.url), [workload, name, direction, String(factor)]));
   return () => {
     const jobs = [["bytecast", "encode"], ...CONTENDERS.map((name) => [name, "decode"])];
     const rows = jobs.map(([name, direction]) => {

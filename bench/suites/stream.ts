@@ -7,10 +7,10 @@ import { codec } from "bytecast";
 import { decodeStream, encodeStream } from "bytecast/stream";
 import { buildSync } from "esbuild";
 import { isNativeAccelerationEnabled, PackrStream, UnpackrStream } from "msgpackr";
-import { dataset } from "../data.js";
-import { raceAsync } from "../race-async.js";
-import { duration, printTable, times } from "../table.js";
-import { Flight } from "../workloads.js";
+import { dataset } from "../data/datasets.js";
+import { Flight } from "../data/workloads.js";
+import { raceAsync } from "../timing/race-async.js";
+import { duration, printTable, times } from "../timing/table.js";
 
 async function gather<Item>(source: AsyncIterable<Item>): Promise<Item[]> {
   const items: Item[] = [];
@@ -70,7 +70,7 @@ async function speed(): Promise<void> {
 
 /** Compiles the job first, since a TypeScript loader's own thread would count towards its memory. */
 function memory(): void {
-  const entryPoints = [fileURLToPath(new URL("../ten-million.ts", import.meta.url))];
+  const entryPoints = [fileURLToPath(new URL("./probes/ten-million.ts", import.meta.url))];
   const options = {
     bundle: true,
     write: false,

@@ -2,10 +2,10 @@ import { array } from "bytecast";
 import { fromXml, toXml, codec as xmlCodec } from "bytecast/xml";
 import { XMLBuilder, XMLParser } from "fast-xml-parser";
 import { SaxesParser } from "saxes";
-import { holds } from "../contest.js";
-import { type Contender, contender, race } from "../race.js";
-import { duration, printTable, times } from "../table.js";
-import { Flight, WORKLOADS } from "../workloads.js";
+import { holds } from "../contest/contest.js";
+import { Flight, WORKLOADS } from "../data/workloads.js";
+import { type Contender, contender, race } from "../timing/race.js";
+import { duration, printTable, times } from "../timing/table.js";
 
 const PEER = "fast-xml-parser";
 const rows = WORKLOADS.flights.inputs()[0] as Flight[];

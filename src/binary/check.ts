@@ -1,13 +1,13 @@
 import { ByteReader } from "../bytes/reader.js";
 import { ByteWriter } from "../bytes/writer.js";
 import { SchemaError } from "../errors.js";
+import type { ObjectSchema, Schema } from "../runtime/model.js";
+import { fieldSegment, rootName } from "../runtime/paths.js";
+import { checkDeclared, checkDeclaredDefault } from "../schema/declared-values.js";
 import { children } from "../schema/graph.js";
-import type { ObjectSchema, Schema } from "../schema/model.js";
-import { fieldSegment, rootName } from "../schema/paths.js";
-import { tryDeclared, tryDefault } from "../schema/trials.js";
-import { interpretRead } from "./interpret-read.js";
-import { interpretWrite } from "./interpret-write.js";
-import { bitRunAt, bitWidthOf, fixedSizeOf, layoutOf, leastSizeOf, refersBack, sum } from "./layout.js";
+import { interpretRead } from "./interpret/read.js";
+import { interpretWrite } from "./interpret/write.js";
+import { bitRunAt, bitWidthOf, fixedSizeOf, layoutOf, leastSizeOf, refersBack, sum } from "./plan/layout.js";
 
 function refuse(path: string, reason: string): SchemaError {
   return new SchemaError("layout", reason, { path });
@@ -29,7 +29,7 @@ function takesRest(root: Schema): boolean {
 const REST_CURE = 'give it a length, or wrap it in sized() so that "rest" ends there';
 
 /** Throws unless a constant or a default fits its layout. */
-function tryLayout(schema: Schema, value: unknown): void {
+function checkFit(schema: Schema, value: unknown): void {
   if (refersBack(schema)) return;
   const settings = { endian: "little", zeroCopy: false, maxDepth: 512 } as const;
   const writer = new ByteWriter();
@@ -105,11 +105,11 @@ function checkType(schema: Schema, path: string): void {
   }
 }
 
-/** Throws a `SchemaError` for a layout that cannot be written and read back. */
-export function checkLayout(root: Schema): void {
+/** Returns a type, or throws a `SchemaError` if its layout cannot be written and read back. */
+export function checkedLayout(root: Schema): Schema {
   const seen = new Set<Schema>();
   // Values are tried last, once every layout that they use is known to be sound.
-  const trials: (() => void)[] = [];
+  const valueChecks: (() => void)[] = [];
 
   function visit(schema: Schema, path: string, mayBeBits: boolean): void {
     const isBits = bitWidthOf(schema) > 0;
@@ -120,7 +120,7 @@ export function checkLayout(root: Schema): void {
       );
     }
     if (schema.kind === "constant")
-      trials.push(() => tryDeclared("constant", path, () => tryLayout(schema, undefined)));
+      valueChecks.push(() => checkDeclared("constant", path, () => checkFit(schema, undefined)));
     if (schema.kind !== "object") {
       for (const child of children(schema)) visit(child, path, isBits);
       checkType(schema, path);
@@ -130,12 +130,14 @@ export function checkLayout(root: Schema): void {
       for (const field of schema.fields) {
         const place = owner + fieldSegment(field.name);
         visit(field.type, place, true);
-        if (field.makeDefault) trials.push(() => tryDefault(field, place, (value) => tryLayout(field.type, value)));
+        if (field.makeDefault)
+          valueChecks.push(() => checkDeclaredDefault(field, place, (value) => checkFit(field.type, value)));
       }
       checkObject(schema, owner);
     }
   }
 
   visit(root, rootName(root), false);
-  for (const trial of trials) trial();
+  for (const checkValue of valueChecks) checkValue();
+  return root;
 }

@@ -1,50 +1,31 @@
 import type { Type } from "../../decorators/typing.js";
-import { assembleCodec, type Routines } from "../bytes/assemble.js";
-import type { Codec, Endian, EngineOptions } from "../codec.js";
-import { cachedCodecs, type Settings } from "../codegen/cache.js";
-import { entryPoints } from "../codegen/entry.js";
-import { compileRoutines } from "../codegen/program.js";
-import type { Schema } from "../schema/model.js";
-import { BOOLEAN, ENDIAN } from "../schema/options.js";
-import { rootName } from "../schema/paths.js";
-import { checkLayout } from "./check.js";
+import { ENDIAN } from "../bytes/endian.js";
+import { assembleCodec, type Routines } from "../codec/assemble.js";
+import { cachedCodecs } from "../codec/cache.js";
+import type { Codec } from "../codec/contract.js";
+import { entryPoints } from "../codec/entry.js";
+import { BOOLEAN } from "../options.js";
+import type { Schema } from "../runtime/model.js";
+import { checkedLayout } from "./check.js";
 import { compileRead } from "./compile/read.js";
 import { compileWrite } from "./compile/write.js";
-import { interpretRead } from "./interpret-read.js";
-import { interpretWrite } from "./interpret-write.js";
+import { interpretRead } from "./interpret/read.js";
+import { interpretWrite } from "./interpret/write.js";
+import type { CodecOptions } from "./runtime/options.js";
 
-/** The options of the positional format. */
-export interface CodecOptions extends EngineOptions {
-  /** The byte order wherever the type names none. Defaults to `"little"`. */
-  endian?: Endian;
-  /** Decoded bytes and aligned typed arrays are views of the input. By default they are copies. */
-  zeroCopy?: boolean;
-}
-
-export type BinarySettings = Settings<CodecOptions>;
-
-function compile(schema: Schema, settings: BinarySettings): Routines {
-  return compileRoutines<Routines>(
-    (program) => compileWrite(program, schema, settings),
-    (program) => compileRead(program, schema, settings),
-  );
-}
-
-function interpret(schema: Schema, settings: BinarySettings): Routines {
-  return {
-    write: (writer, value, at) => interpretWrite(schema, settings, writer, value, at),
-    read: (reader) => interpretRead(schema, settings, reader),
-    source: "",
-  };
-}
+export type { CodecOptions };
 
 const entry = entryPoints(
-  cachedCodecs<CodecOptions, Codec<unknown>>({
+  cachedCodecs<CodecOptions, Schema, Routines, Codec<unknown>>({
     rules: { endian: ENDIAN, zeroCopy: BOOLEAN },
     defaults: { endian: "little", zeroCopy: false },
-    check: checkLayout,
-    compile: (schema, settings) => assembleCodec(compile(schema, settings), rootName(schema)),
-    interpret: (schema, settings) => assembleCodec(interpret(schema, settings), rootName(schema)),
+    plan: checkedLayout,
+    compile: { write: compileWrite, read: compileRead },
+    interpret: (plan, settings) => ({
+      write: (writer, value, at) => interpretWrite(plan, settings, writer, value, at),
+      read: (reader) => interpretRead(plan, settings, reader),
+    }),
+    assemble: assembleCodec,
   }),
 );
 

@@ -1,5 +1,5 @@
-import type { ByteSource } from "../codec.js";
 import { DecodeError, show } from "../errors.js";
+import type { ByteSource } from "./input.js";
 import { asBytes } from "./input.js";
 
 const DIGITS = Uint8Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/", (digit) =>

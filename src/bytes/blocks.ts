@@ -1,4 +1,3 @@
-import type { TypedArray, TypedArrayClass } from "../schema/model.js";
 import { allocate } from "./native.js";
 import type { ByteReader } from "./reader.js";
 import type { ByteWriter } from "./writer.js";
@@ -110,4 +109,16 @@ export function readElements(
   const { buffer } = copyRange(reader.buffer, start, end);
   if (reversed) reverseEach(new DataView(buffer), 0, end - start, width);
   return new arrayClass(buffer, 0, count);
+}
+
+export interface TypedArray extends ArrayBufferView {
+  readonly length: number;
+  [index: number]: number | bigint;
+}
+
+export interface TypedArrayClass {
+  new (length: number): TypedArray;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): TypedArray;
+  readonly name: string;
+  readonly BYTES_PER_ELEMENT: number;
 }

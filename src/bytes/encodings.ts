@@ -1,8 +1,7 @@
 import { DecodeError, EncodeError } from "../errors.js";
-import type { Encoding } from "../schema/model.js";
 import type { ByteReader } from "./reader.js";
 import { readUtf8 } from "./text-read.js";
-import { checkWellFormed, LONE_SURROGATE, writeUtf8 } from "./text-write.js";
+import { checkWellFormed, LONE_SURROGATE, pointAt, writeUtf8 } from "./text-write.js";
 import type { ByteWriter } from "./writer.js";
 
 /** One text encoding, in both directions. */
@@ -22,7 +21,7 @@ function singleByteWriter(name: string, last: number): TextCodec["write"] {
     for (let index = 0; index < text.length; index++) {
       const unit = text.charCodeAt(index);
       if (unit > last) {
-        const point = `U+${text.codePointAt(index)?.toString(16).toUpperCase().padStart(4, "0")}`;
+        const point = pointAt(text, index);
         throw new EncodeError("text", `expected ${name}, found ${point} at index ${index}; use utf8 for such text`);
       }
       buffer[at + index] = unit;
@@ -109,3 +108,5 @@ export function checkNoNul(text: string): void {
     `expected text without a NUL, found one at index ${index}; use a length prefix, or bytes`,
   );
 }
+
+export type Encoding = "utf8" | "latin1" | "ascii" | "utf16le";

@@ -1,11 +1,18 @@
-import type { ByteSource } from "../codec.js";
 import { DecodeError, show } from "../errors.js";
+
+/** Anything that bytes can be read from. A Node Buffer is a Uint8Array. */
+export type ByteSource = ArrayBufferView | ArrayBufferLike;
+
+/** Says whether a value is an ArrayBuffer or a SharedArrayBuffer, of any realm. */
+export function isBuffer(value: unknown): value is ArrayBufferLike {
+  return /^\[object (Shared)?ArrayBuffer\]$/.test(Object.prototype.toString.call(value));
+}
 
 /** Views any source of bytes as a Uint8Array, without copying. A Buffer is returned as it is. */
 export function asBytes(source: ByteSource): Uint8Array {
   if (source instanceof Uint8Array) return source;
   if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  if (/^\[object (Shared)?ArrayBuffer\]$/.test(Object.prototype.toString.call(source))) return new Uint8Array(source);
+  if (isBuffer(source)) return new Uint8Array(source);
   throw new DecodeError("type", `expected a Uint8Array, Buffer, DataView or ArrayBuffer, found ${show(source)}`);
 }
 

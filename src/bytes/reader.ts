@@ -1,11 +1,13 @@
-import type { ByteSource, Endian } from "../codec.js";
 import { SchemaError, show } from "../errors.js";
-import { INTEGERS } from "../schema/integers.js";
-import type { IntegerSchema } from "../schema/model.js";
-import { checkOptions, ENDIAN, isCount, isLittle } from "../schema/options.js";
-import { dateAt } from "../schema/values.js";
+import { checkOptions, isCount } from "../options.js";
 import { copyRange } from "./blocks.js";
+import type { Endian } from "./endian.js";
+import { ENDIAN, isLittle } from "./endian.js";
+import type { ByteSource } from "./input.js";
 import { asBytes, notZeroOrOne, truncated } from "./input.js";
+import type { IntegerType } from "./integers.js";
+import { INTEGERS } from "./integers.js";
+import { dateAt } from "./primitives.js";
 import { readString } from "./text-read.js";
 import { readVaru32, readVaru64, unzigzag32, unzigzag64 } from "./varint.js";
 
@@ -209,7 +211,7 @@ export class ByteReader {
   }
 
   /** @internal Reads any integer type but a bit field. */
-  integer(type: IntegerSchema, endian = this.endian): number | bigint {
+  integer(type: IntegerType, endian = this.endian): number | bigint {
     const { bits, signed } = type;
     if (type.form === "varint") {
       if (type.big) return signed ? unzigzag64(readVaru64(this, this.offset)) : readVaru64(this, this.offset);

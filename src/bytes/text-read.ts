@@ -67,3 +67,11 @@ export function readString(reader: ByteReader, at: number): string {
   reader.offset = start + size;
   return readUtf8(reader, start, start + size);
 }
+
+/** Reads one UTF-16 unit in UTF-8 at `at`, and leaves the reader after it. */
+export function readCharacter(reader: ByteReader, at: number): string {
+  // A four-byte sequence is two units. Its first three bytes alone are malformed, as they should be.
+  const lead = at < reader.end ? reader.buffer[at] : 0;
+  reader.offset = at;
+  return readUtf8(reader, reader.take(lead < 0xc0 ? 1 : lead < 0xe0 ? 2 : 3), reader.offset);
+}

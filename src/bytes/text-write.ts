@@ -106,3 +106,8 @@ export function writeString(writer: ByteWriter, at: number, text: string): numbe
   view.setUint8(at, end - at - 1);
   return end;
 }
+
+/** Shows the character at an index, as in `U+001F`. */
+export function pointAt(text: string, index: number): string {
+  return `U+${text.codePointAt(index)?.toString(16).toUpperCase().padStart(4, "0")}`;
+}

@@ -1,12 +1,12 @@
-import type { Endian } from "../codec.js";
 import { EncodeError } from "../errors.js";
-import { fitsInteger, INTEGERS, integerError } from "../schema/integers.js";
-import type { IntegerSchema } from "../schema/model.js";
-import { checkOptions, ENDIAN, isCount, isLittle } from "../schema/options.js";
-import { BOOL, BYTES, DATE, F32, F64, STRING } from "../schema/scalars.js";
-import { check } from "../schema/values.js";
+import { checkOptions, isCount } from "../options.js";
 import { copyRange, writeBytes } from "./blocks.js";
+import type { Endian } from "./endian.js";
+import { ENDIAN, isLittle } from "./endian.js";
+import type { IntegerType } from "./integers.js";
+import { fitsInteger, INTEGERS, integerError } from "./integers.js";
 import { allocate } from "./native.js";
+import { checkPrimitive, F32, F64 } from "./primitives.js";
 import { writeString } from "./text-write.js";
 import { putVaru32, putVaru64, zigzag32, zigzag64 } from "./varint.js";
 
@@ -17,6 +17,8 @@ export interface WriterOptions {
   /** How many bytes to make room for at first. */
   capacity?: number;
 }
+
+const [BOOL, STRING, BYTES, DATE] = (["bool", "string", "bytes", "date"] as const).map((kind) => ({ kind }));
 
 const RULES = { endian: ENDIAN, capacity: { expected: "a count of bytes", test: isCount } };
 
@@ -135,7 +137,7 @@ export class ByteWriter {
 
   /** Appends a single-precision float, rounded. */
   f32(value: number, endian = this.endian): this {
-    check(F32, value);
+    checkPrimitive(F32, value);
     const little = isLittle(endian);
     const at = this.claim(4);
     this.view.setFloat32(at, value, little);
@@ -144,7 +146,7 @@ export class ByteWriter {
 
   /** Appends a double-precision float. */
   f64(value: number, endian = this.endian): this {
-    check(F64, value);
+    checkPrimitive(F64, value);
     const little = isLittle(endian);
     const at = this.claim(8);
     this.view.setFloat64(at, value, little);
@@ -153,7 +155,7 @@ export class ByteWriter {
 
   /** Appends 0 or 1. */
   bool(value: boolean): this {
-    check(BOOL, value);
+    checkPrimitive(BOOL, value);
     const at = this.claim(1);
     this.buffer[at] = value ? 1 : 0;
     return this;
@@ -161,33 +163,33 @@ export class ByteWriter {
 
   /** Appends milliseconds since 1970, as an `i64`. */
   date(value: Date, endian?: Endian): this {
-    check(DATE, value);
+    checkPrimitive(DATE, value);
     return this.i64(BigInt(value.getTime()), endian);
   }
 
   /** Appends a `varu32` byte count, then the text as UTF-8. */
   string(value: string): this {
-    check(STRING, value);
+    checkPrimitive(STRING, value);
     this.offset = writeString(this, this.offset, value);
     return this;
   }
 
   /** Appends a `varu32` byte count, then the bytes. */
   bytes(value: Uint8Array): this {
-    check(BYTES, value);
+    checkPrimitive(BYTES, value);
     if (this.offset + 5 + value.length > this.capacity) this.grow(this.offset, 5 + value.length);
     return this.varu32(value.length).raw(value);
   }
 
   /** Appends the bytes alone, with no count. */
   raw(value: Uint8Array): this {
-    check(BYTES, value);
+    checkPrimitive(BYTES, value);
     this.offset = writeBytes(this, this.offset, value);
     return this;
   }
 
   /** @internal Appends any integer type but a bit field. */
-  integer(type: IntegerSchema, value: unknown, endian = this.endian): this {
+  integer(type: IntegerType, value: unknown, endian = this.endian): this {
     if (!fitsInteger(type, value)) throw integerError(type, value);
     if (type.form === "varint") {
       if (this.offset + 10 > this.capacity) this.grow(this.offset, 10);

@@ -1,11 +1,14 @@
-import { enumError, enumFromNumber, enumToNumber, unbrokenRange, unknownMember } from "../schema/enums.js";
-import type { EnumSchema, IntegerSchema, PresenceSchema } from "../schema/model.js";
-import { within } from "../schema/paths.js";
-import { check, F32_OVERFLOW, mismatch, type TestedSchema } from "../schema/values.js";
-import { type Code, js } from "./code.js";
+import type { IntegerType } from "../bytes/integers.js";
+import { F32_OVERFLOW } from "../bytes/primitives.js";
+import { enumError, enumFromNumber, enumToNumber, unknownMember } from "../runtime/enums.js";
+import type { EnumSchema, PresenceSchema } from "../runtime/model.js";
+import { within } from "../runtime/paths.js";
+import { check, mismatch, type TestedSchema } from "../runtime/values.js";
+import { unbrokenRange } from "../schema/enums.js";
+import { type Code, js, NOTHING } from "./code.js";
 import type { Program } from "./program.js";
 
-// The checks of `schema/values.ts` and `schema/enums.ts`, spelled out. Each `value` is an identifier.
+// The checks of `runtime/values.ts` and `runtime/enums.ts`, spelled out. Each `value` is an identifier.
 
 /** Runs `body`, and puts the segment that `segment` evaluates to in front of the path of any error. */
 export function atPath(program: Program, segment: Code, body: Code | readonly Code[]): Code {
@@ -16,7 +19,7 @@ export function atPath(program: Program, segment: Code, body: Code | readonly Co
   }`;
 }
 
-function notInteger({ bits, signed, big }: IntegerSchema, value: Code): Code {
+function notInteger({ bits, signed, big }: IntegerType, value: Code): Code {
   if (big)
     return js`typeof ${value} !== "bigint" || BigInt.${signed ? js`asIntN` : js`asUintN`}(64, ${value}) !== ${value}`;
   let kept = js`${value} & ${2 ** bits - 1}`;
@@ -60,7 +63,6 @@ export function checkValue(program: Program, schema: TestedSchema, value: Code):
     case "map":
       return checkUnless(js`${value} instanceof Map`);
     case "record":
-    case "dotnet":
       return js`${program.use({ check })}(${type}, ${value});`;
   }
 }
@@ -80,24 +82,28 @@ function outsideRange(schema: EnumSchema, number: Code): Code | undefined {
   return range && js`${number} < ${range[0]} || ${number} > ${range[1]}`;
 }
 
-/** Checks an enum's value, and declares `number` as the number that travels. It is never a bigint. */
-export function enumToWire(program: Program, schema: EnumSchema, value: Code, number: Code): Code {
+/** Returns the code that checks an enum's value, and the number that then travels. It is never a bigint. */
+export function enumToWire(program: Program, schema: EnumSchema, value: Code): [check: Code, number: Code] {
+  const number = program.local("number");
   const type = program.bind(schema, "enumType");
   const refuse = () => js`throw ${program.use({ enumError })}(${type}, ${value});`;
   if (schema.textual && schema.numberByValue.size <= SWITCH_LIMIT) {
     const cases = [...schema.numberByValue].map(
       ([name, wire]) => js`case ${name as string}: ${number} = ${wire}; break;`,
     );
-    return js`let ${number};
+    const lookUp = js`let ${number};
       switch (${value}) {
         ${cases}
         default: ${refuse()}
       }`;
+    return [lookUp, number];
   }
   const outside = schema.textual ? undefined : outsideTest(schema, value);
-  if (!outside) return js`const ${number} = ${program.use({ enumToNumber })}(${type}, ${value});`;
-  return js`if (${notInteger(schema.base, value)}${schema.admits === "any" ? js`` : js` || ${outside}`}) ${refuse()}
-    const ${number} = ${value};`;
+  if (!outside) return [js`const ${number} = ${program.use({ enumToNumber })}(${type}, ${value});`, number];
+  return [
+    js`if (${notInteger(schema.base, value)}${schema.admits === "any" ? NOTHING : js` || ${outside}`}) ${refuse()}`,
+    value,
+  ];
 }
 
 /** Tests whether an integer that fits the base is refused, where that takes no table. */
@@ -107,18 +113,18 @@ function outsideTest(schema: EnumSchema, number: Code): Code | undefined {
   return schema.admits === "any" ? js`false` : js`(${number} & ${Number(BigInt.asIntN(32, ~schema.mask))}) !== 0`;
 }
 
-/** Checks `number`, an integer that fits the enum's base and was read at `offset`, and declares `value` from it. */
-export function enumFromWire(program: Program, schema: EnumSchema, number: Code, value: Code, offset: Code): Code {
+/** Checks `value`, an integer that fits the enum's base and was read at `offset`, and makes it the enum's value. */
+export function enumFromWire(program: Program, schema: EnumSchema, value: Code, offset: Code): Code {
   const type = program.bind(schema, "enumType");
-  const outside = outsideTest(schema, number);
-  if (!outside) return js`const ${value} = ${program.use({ enumFromNumber })}(${type}, ${number}, ${offset});`;
-  if (schema.admits === "any") return js`const ${value} = ${number};`;
-  const result = schema.textual
-    ? js`${program.bind(
-        schema.members.map((member) => member.value),
-        "names",
-      )}[${number}]`
-    : number;
-  return js`if (${outside}) throw ${program.use({ unknownMember })}(${type}, ${number}, ${offset});
-    const ${value} = ${result};`;
+  const outside = outsideTest(schema, value);
+  if (!outside) return js`${value} = ${program.use({ enumFromNumber })}(${type}, ${value}, ${offset});`;
+  if (schema.admits === "any") return NOTHING;
+  const names =
+    schema.textual &&
+    program.bind(
+      schema.members.map((member) => member.value),
+      "enumNames",
+    );
+  return js`if (${outside}) throw ${program.use({ unknownMember })}(${type}, ${value}, ${offset});
+    ${names ? js`${value} = ${names}[${value}];` : NOTHING}`;
 }

@@ -51,3 +51,16 @@ export function indent(text: string): string {
   }
   return result;
 }
+
+/** Joins the items of a list of parameters or arguments, but for those that are not needed. */
+export function list(...items: (Code | false | undefined)[]): Code {
+  return join(
+    items.filter((item) => item instanceof Code),
+    ", ",
+  );
+}
+
+/** Adds a count to an expression. */
+export function plus(base: Code, count: number): Code {
+  return count === 0 ? base : js`${base} + ${count}`;
+}

@@ -1,12 +1,12 @@
-import { setEntry } from "../schema/instances.js";
-import type { ListSchema, MapSchema } from "../schema/model.js";
-import { itemSegment, keySegment, valueSegment } from "../schema/paths.js";
+import { setEntry } from "../runtime/instances.js";
+import type { ListSchema, MapSchema, ObjectSchema } from "../runtime/model.js";
+import { itemSegment, keySegment, valueSegment } from "../runtime/paths.js";
+import { anchor, BATCH, retire, trainAnchors } from "../runtime/tenure.js";
 import { atPath } from "./checks.js";
 import { type Code, js } from "./code.js";
 import type { Program } from "./program.js";
-import { anchor, BATCH, retire, trainAnchors } from "./tenure.js";
 
-// The operations of `schema/collections.ts` spelled out, and the loops and paths around them.
+// The operations of `runtime/collections.ts` spelled out, and the loops and paths around them.
 
 type Body = Code | readonly Code[];
 
@@ -27,7 +27,7 @@ export function atValue(program: Program, key: Code, index: Code, body: Body): C
 
 /** Runs `body` on each of the items from `from` up to `count`. It may assign to the item's local. */
 export function eachItem(program: Program, items: Code, count: Code, body: (item: Code) => Code, from = js`0`): Code {
-  const [index, item] = [program.name("index"), program.name("item")];
+  const [index, item] = [program.local("index"), program.local("item")];
   const loop = js`for (; ${index} < ${count}; ${index}++) {
     let ${item} = ${items}[${index}];
     ${body(item)}
@@ -62,4 +62,12 @@ export function fillInBatches(program: Program, rows: Code, readRow: (keep: (row
   return js`${program.use({ trainAnchors })}();
     let done = 0;
     ${atItem(program, js`done`, batches)}`;
+}
+
+/** A result that is smaller than this often dies before it is copied, and is cheaper left young. */
+const WORTHWHILE_BYTES = 4 << 20;
+
+/** The least count of these rows that is worth decoding in batches. An object takes three words and one a field. */
+export function batchThreshold(row: ObjectSchema): number {
+  return Math.ceil(WORTHWHILE_BYTES / ((3 + row.fields.length) * 8));
 }

@@ -1,35 +1,31 @@
+import { checkObject, hasPrivateFields, omittedValue, unknownCase, variantIndex } from "../runtime/instances.js";
+import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema } from "../runtime/model.js";
+import { normalizer, tooDeep } from "../runtime/values.js";
 import { depthOf } from "../schema/graph.js";
-import { checkObject, hasPrivateFields, omittedValue, unknownCase, variantIndex } from "../schema/instances.js";
-import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema } from "../schema/model.js";
-import { normalizer, tooDeep } from "../schema/values.js";
-import { type Code, join, js, NOTHING } from "./code.js";
+import { type Code, join, js, list, NOTHING } from "./code.js";
+import { property, titleOf } from "./names.js";
 import type { Program } from "./program.js";
 
-// The operations of `schema/instances.ts`, spelled out. Each `value` is an identifier.
+// The operations of `runtime/instances.ts`, spelled out. Each `value` is an identifier.
+
+function classOf(program: Program, schema: ObjectSchema): Code {
+  return program.bind(schema.class, `${titleOf(schema.name)}Class`);
+}
 
 /** Throws unless `value` can be written as this class or struct. */
 export function checkInstance(program: Program, schema: ObjectSchema, value: Code): Code {
   const doubts = [js`typeof ${value} !== "object"`, js`${value} === null`];
   if (!schema.class) doubts.push(js`${value}.constructor !== Object`);
   else {
-    const other = js`${value}.constructor !== ${program.bind(schema.class, "Class")}`;
+    const other = js`${value}.constructor !== ${classOf(program, schema)}`;
     doubts.push(hasPrivateFields(schema) ? other : js`(${other} && ${value}.constructor !== Object)`);
   }
-  return js`if (${join(doubts, " || ")}) ${program.use({ checkObject })}(${program.bind(schema, "objectType")}, ${value});`;
+  return js`if (${join(doubts, " || ")}) ${program.use({ checkObject })}(${program.bind(schema, `${titleOf(schema.name) || "struct"}Type`)}, ${value});`;
 }
 
 /** Reads a field of the program's object. */
 export function loadField(program: Program, owner: Code, field: Field): Code {
-  return field.access ? js`${program.bind(field.access, "access")}.get(${owner})` : js`${owner}[${field.name}]`;
-}
-
-function literal(fields: readonly Field[], values: readonly Code[]): Code {
-  // Only a computed key makes `__proto__` an own property.
-  const entries = values.map((value, index) => {
-    const { name } = fields[index];
-    return name === "__proto__" ? js`[${name}]: ${value}` : js`${name}: ${value}`;
-  });
-  return js`{ ${join(entries, ", ")} }`;
+  return field.access ? js`${program.bind(field.access, "access")}.get(${owner})` : property(owner, field.name);
 }
 
 /**
@@ -38,14 +34,20 @@ function literal(fields: readonly Field[], values: readonly Code[]): Code {
  * With fewer than all the fields, this is what a `@when` condition sees.
  */
 function partialInstance(program: Program, schema: ObjectSchema, values: readonly Code[]): Code {
-  if (!schema.class || schema.create) return literal(schema.fields, values);
-  const prototype = program.bind(schema.class.prototype, "prototype");
-  const shape = program.once(schema, String(values.length), "Shape", (name) => {
-    const parameters = values.map((_, index) => js`value${index}`);
-    program.declare(js`const { ${schema.name}: ${name} } = { ${schema.name}: function (${join(parameters, ", ")}) {
-        ${parameters.map((parameter, index) => js`this[${schema.fields[index].name}] = ${parameter};`)}
-      } };
-      ${name}.prototype = ${prototype};`);
+  const names = values.map((_, index) => schema.fields[index].name);
+  if (!schema.class || schema.create) {
+    return js`{ ${join(
+      values.map((value, index) => program.locals.entry(names[index], value)),
+      ", ",
+    )} }`;
+  }
+  const title = titleOf(schema.name);
+  const prototype = program.bind(schema.class.prototype, `${title}Prototype`);
+  const shape = program.once(schema, String(values.length), `${title}Instance`, (name) => {
+    const parameters = names.map((word) => program.local(word));
+    const stores = parameters.map((parameter, index) => js`${property(js`this`, names[index])} = ${parameter};`);
+    program.declareFunction(name, schema.name, join(parameters, ", "), js`${stores}`);
+    program.declare(js`${name}.prototype = ${prototype};`);
   });
   return js`new ${shape}(${join(values, ", ")})`;
 }
@@ -53,12 +55,12 @@ function partialInstance(program: Program, schema: ObjectSchema, values: readonl
 /** Makes a decoded object from the values of all its fields. `offset` is where it starts in the input. */
 export function instantiate(program: Program, schema: ObjectSchema, values: readonly Code[], offset: Code): Code {
   if (!schema.create) return partialInstance(program, schema, values);
-  const make = program.once(schema, "", "make", (name) => {
-    const parameters = values.map((_, index) => js`value${index}`);
+  const make = program.once(schema, "", `make${titleOf(schema.name)}`, (name) => {
+    const parameters = schema.fields.map((field) => program.local(field.name));
     const stores = schema.fields.map(({ name, access }, index) =>
       access
         ? js`${program.bind(access, "access")}.set(instance, ${parameters[index]});`
-        : js`instance[${name}] = ${parameters[index]};`,
+        : js`${property(js`instance`, name)} = ${parameters[index]};`,
     );
     const body = js`const instance = ${program.bind(schema.create, "create")}(offset);
       ${stores}
@@ -72,7 +74,7 @@ export function instantiate(program: Program, schema: ObjectSchema, values: read
 export function pickVariant(program: Program, schema: UnionSchema, value: Code): Code {
   return schema.variants.reduceRight(
     (otherwise, { object }, index) =>
-      js`${value}?.constructor === ${program.bind(object.class, "Class")} ? ${index} : ${otherwise}`,
+      js`${value}?.constructor === ${classOf(program, object)} ? ${index} : ${otherwise}`,
     js`${program.use({ variantIndex })}(${program.bind(schema, "unionType")}, ${value})`,
   );
 }
@@ -93,7 +95,7 @@ export function switchOnCase(
     }`,
   );
   const refusal = () =>
-    js`throw ${program.use({ unknownCase })}(${program.bind(schema, "unionType")}, ${key}, ${offset});`;
+    js`throw ${program.use({ unknownCase })}(${program.bind(schema, "unionType")}, ${list(key, offset)});`;
   return js`switch (${key}) {
     ${cases}
     default: {
@@ -105,7 +107,7 @@ export function switchOnCase(
 /** Evaluates the `@when` of the field that comes after the `earlier` ones. A reader passes its `offset`. */
 export function conditionTest(program: Program, schema: ObjectSchema, earlier: readonly Code[], offset?: Code): Code {
   const condition = program.bind(schema.fields[earlier.length].when, "condition");
-  return js`${condition}(${partialInstance(program, schema, earlier)}${offset ? js`, ${offset}` : NOTHING})`;
+  return js`${condition}(${list(partialInstance(program, schema, earlier), offset)})`;
 }
 
 /**
@@ -126,7 +128,7 @@ export function underCondition(
   if (!field.when) return present;
   return js`if (${conditionTest(program, schema, earlier)}) {
       ${present}
-    } else ${value} = ${program.use({ omittedValue })}(${program.bind(field, "conditional")}, ${value});`;
+    } else ${value} = ${program.use({ omittedValue })}(${program.bind(field, `${titleOf(field.name)}Field`)}, ${value});`;
 }
 
 /** Returns `maxDepth` if the type can nest deeper than that. Otherwise its code need not count. */
@@ -137,6 +139,6 @@ export function depthLimit(root: Schema, maxDepth: number): number | undefined {
 /** Throws if an object at the level `depth + ahead` is beyond the limit. The root's level is 1. */
 export function checkDepth(program: Program, limit: number | undefined, ahead: number, offset?: Code): Code {
   if (limit === undefined) return NOTHING;
-  const error = js`${program.use({ tooDeep })}(${limit}${offset ? js`, ${offset}` : NOTHING})`;
+  const error = js`${program.use({ tooDeep })}(${list(js`${limit}`, offset)})`;
   return js`if (depth > ${limit - ahead}) throw ${error};`;
 }

@@ -1,24 +1,29 @@
 import { SchemaError } from "../errors.js";
 import { Code, indent, js } from "./code.js";
+import { claimName, Locals } from "./names.js";
 
 /** The host does not allow `new Function`, at least not now. */
 export class CodeRefused extends SchemaError {}
 
-/** One unit of generated code: its outside values, its names and its functions. */
+/** The generated code of one codec: its outside values, its names and its functions. */
 export class Program {
+  readonly locals = new Locals();
   private readonly bound = new Map<unknown, Code>();
-  private readonly uses = new Map<string, number>();
+  private readonly names = new Map<string, number>();
   private readonly declarations: Code[] = [];
   private readonly built = new Map<object, Map<string, unknown>>();
 
   /**
-   * Returns a fresh identifier. `word` is the generator's own and never a user's. It must not be a keyword, or one of
-   * the names that the templates spell out, such as `at` and `view`.
+   * Returns a fresh identifier for the top level. `word` is the compiler's own, and may have a `titleOf` in it. It must
+   * not be a keyword, or one of the names that the templates spell out, such as `at` and `view`.
    */
   name(word: string): Code {
-    const count = (this.uses.get(word) ?? 0) + 1;
-    this.uses.set(word, count);
-    return new Code(count === 1 ? word : `${word}${/\d$/.test(word) ? "_" : ""}${count}`);
+    return new Code(claimName(word, this.names));
+  }
+
+  /** Returns a fresh local, which goes by `word` if it can. That may be a user's name. */
+  local(word: string): Code {
+    return this.locals.add(word);
   }
 
   /** Passes an outside value in as a parameter, once, and returns the parameter. */
@@ -39,7 +44,7 @@ export class Program {
 
   /** Adds statements at the top level. */
   declare(code: Code): void {
-    this.declarations.push(code);
+    this.declarations.push(new Code(this.locals.fill(code.text)));
   }
 
   /**
@@ -88,13 +93,4 @@ export class Program {
     }
     return { ...factory(...this.bound.keys()), source: `// Parameters: ${parameters}\n${body}` };
   }
-}
-
-/** Declares one direction's routine in a program, and returns its name. */
-type Direction = (program: Program) => Code;
-
-/** Generates both directions of a codec as one program, and runs it. */
-export function compileRoutines<Routines extends object>(write: Direction, read: Direction) {
-  const program = new Program();
-  return program.run<Routines>(js`{ write: ${write(program)}, read: ${read(program)} }`);
 }

@@ -1,4 +1,7 @@
+import type { Endian } from "../bytes/endian.js";
 import { truncated } from "../bytes/input.js";
+import type { IntegerType } from "../bytes/integers.js";
+import type { FloatType } from "../bytes/primitives.js";
 import {
   putVaru32,
   putVaru64,
@@ -9,17 +12,15 @@ import {
   zigzag32,
   zigzag64,
 } from "../bytes/varint.js";
-import type { Endian } from "../codec.js";
-import type { FloatSchema, IntegerSchema } from "../schema/model.js";
 import { Code, js } from "./code.js";
 import type { Program } from "./program.js";
 
 // Numbers on the wire, for any binary format. Writing code has `writer`, `view` and `at` in scope. Reading code has
 // `reader`, `buffer`, `view`, `at` and `end`.
 
-type NumberSchema = IntegerSchema | FloatSchema;
+type NumberSchema = IntegerType | FloatType;
 
-function isVarint(type: NumberSchema): type is IntegerSchema & { form: "varint" } {
+function isVarint(type: NumberSchema): type is IntegerType & { form: "varint" } {
   return type.kind === "integer" && type.form === "varint";
 }
 
@@ -73,19 +74,26 @@ export function load(type: NumberSchema, endian: Endian): Code {
   return js`(${top} << 16) | view.getUint16(${little ? js`at` : js`at + 1`}, ${little})`;
 }
 
-/** Declares `target` as the next number, and moves past it. With `present`, its bytes are known to be there. */
+/** Sets `target` to the next number, and moves past it. With `present`, its bytes are known to be there. */
 export function takeNumber(program: Program, type: NumberSchema, target: Code, endian: Endian, present = false): Code {
   if (!isVarint(type)) {
     const size = type.bits / 8;
     return js`${present ? [] : expect(program, size)}
-      const ${target} = ${load(type, endian)}; at += ${size};`;
+      ${target} = ${load(type, endian)}; at += ${size};`;
   }
   const unsigned = type.big
-    ? js`let ${target} = ${program.use({ readVaru64 })}(reader, at); at = reader.offset;`
-    : js`let ${target} = at < end ? buffer[at] : 128;
+    ? js`${target} = ${program.use({ readVaru64 })}(reader, at); at = reader.offset;`
+    : js`${target} = at < end ? buffer[at] : 128;
       if (${target} < 128) at += 1;
       else { ${target} = ${program.use({ readVaru32 })}(reader, at); at = reader.offset; }`;
   if (!type.signed) return unsigned;
   return js`${unsigned}
     ${target} = ${program.use(type.big ? { unzigzag64 } : { unzigzag32 })}(${target});`;
+}
+
+/** Makes the body of a function from code that writes at `at`. */
+export function writingRoutine(write: Code): Code {
+  return js`let view;
+    ${write}
+    return at;`;
 }

@@ -1,6 +1,6 @@
+import { compact, concatenate, type NextChunk } from "../bytes/chunks.js";
+import type { ByteSource } from "../bytes/input.js";
 import { asBytes } from "../bytes/input.js";
-import type { ByteSource } from "../codec.js";
-import { compact, concatenate, type NextChunk } from "./chunks.js";
 import { coderToWrite, WRAPPERS } from "./formats.js";
 import { type CompressOptions, compressSettings, type Settings } from "./options.js";
 

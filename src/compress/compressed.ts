@@ -1,6 +1,6 @@
-import { assembleCodec } from "../bytes/assemble.js";
 import { writeBytes } from "../bytes/blocks.js";
-import type { Codec } from "../codec.js";
+import { assembleCodec } from "../codec/assemble.js";
+import type { Codec } from "../codec/contract.js";
 import { type EnvelopeSettings, seal, unseal } from "./envelope.js";
 import { coderToWrite } from "./formats.js";
 import {

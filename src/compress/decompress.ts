@@ -1,7 +1,7 @@
+import { ChunkReader, chunksOf, compact, EMPTY, type NextChunk, own } from "../bytes/chunks.js";
+import type { ByteSource } from "../bytes/input.js";
 import { asBytes } from "../bytes/input.js";
-import type { ByteSource } from "../codec.js";
 import type { Sink } from "./backends/backend.js";
-import { ChunkReader, chunksOf, compact, EMPTY, type NextChunk, own } from "./chunks.js";
 import { Layout } from "./layout.js";
 import { type Algorithm, type DecompressOptions, decompressSettings } from "./options.js";
 

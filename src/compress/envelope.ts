@@ -1,10 +1,10 @@
 import { backend } from "#backend";
+import { hex } from "../bytes/checksums.js";
+import { concatenate, own } from "../bytes/chunks.js";
 import type { ByteReader } from "../bytes/reader.js";
 import { ByteWriter } from "../bytes/writer.js";
 import { DecodeError } from "../errors.js";
 import { cutShort } from "./backends/backend.js";
-import { hex } from "./checksums.js";
-import { concatenate, own } from "./chunks.js";
 import { decompressToChunks } from "./decompress.js";
 import { applyDelta, findSampling, type SampleWidth, undoDelta } from "./delta.js";
 import { ALGORITHM_NUMBERS, coderToWrite, littleEndian32 } from "./formats.js";

@@ -1,8 +1,8 @@
 import { backend } from "#backend";
+import { adler32 } from "../bytes/checksums.js";
+import { EMPTY } from "../bytes/chunks.js";
 import { DecodeError, SchemaError } from "../errors.js";
 import type { Coder, Method } from "./backends/backend.js";
-import { adler32 } from "./checksums.js";
-import { EMPTY } from "./chunks.js";
 import type { Algorithm } from "./options.js";
 
 /** What a format puts around its compressed data. */

@@ -1,7 +1,7 @@
 import { backend } from "#backend";
+import { hex } from "../bytes/checksums.js";
 import { DecodeError } from "../errors.js";
 import { type Coder, cutShort } from "./backends/backend.js";
-import { hex } from "./checksums.js";
 import { coderToRead, littleEndian32, WRAPPERS } from "./formats.js";
 import type { Algorithm } from "./options.js";
 

@@ -1,6 +1,6 @@
-import type { Codec } from "../codec.js";
+import type { Codec } from "../codec/contract.js";
 import { SchemaError, show } from "../errors.js";
-import { ANYTHING, checkOptions, type Rule } from "../schema/options.js";
+import { ANYTHING, checkOptions, type Rule } from "../options.js";
 
 /** A standard format. `"deflate"` is zlib's (RFC 1950), as in HTTP; `"deflate-raw"` has no header or checksum. */
 export type Algorithm = "gzip" | "deflate" | "deflate-raw" | "brotli" | "zstd" | "none";

@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
-import type { Codec } from "../codec.js";
-import { chunksOf } from "../compress/chunks.js";
+import { chunksOf } from "../bytes/chunks.js";
+import type { Codec } from "../codec/contract.js";
 import { decompressChunks, joinChunks } from "../compress/decompress.js";
 import { checkCodec, checked, DEFAULT_OUTPUT_LIMIT, LIMIT } from "../compress/options.js";
 import { FrameReader } from "../stream/frames.js";

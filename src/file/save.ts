@@ -1,5 +1,5 @@
 import type { Plain } from "../../decorators/typing.js";
-import type { Codec } from "../codec.js";
+import type { Codec } from "../codec/contract.js";
 import { compressAsync, compressChunks } from "../compress/compress.js";
 import { checkCodec, type Settings } from "../compress/options.js";
 import { batches } from "../stream/batches.js";

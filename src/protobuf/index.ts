@@ -1,19 +1,17 @@
-import { assembleCodec, type Routines } from "../bytes/assemble.js";
-import type { Codec, EngineOptions } from "../codec.js";
-import { cachedCodecs } from "../codegen/cache.js";
-import { entryPoints } from "../codegen/entry.js";
-import { compileRoutines } from "../codegen/program.js";
-import { BOOLEAN } from "../schema/options.js";
-import { rootName } from "../schema/paths.js";
+import { assembleCodec, type Routines } from "../codec/assemble.js";
+import { cachedCodecs } from "../codec/cache.js";
+import type { Codec, EngineOptions } from "../codec/contract.js";
+import { entryPoints } from "../codec/entry.js";
+import { BOOLEAN } from "../options.js";
 import { compileRead } from "./compile/read.js";
 import { compileWrite } from "./compile/write.js";
-import { interpretRead } from "./interpret-read.js";
-import { interpretWrite } from "./interpret-write.js";
-import type { Message, ProtobufSettings } from "./model.js";
-import { planOf } from "./plan.js";
+import { interpretRead } from "./interpret/read.js";
+import { interpretWrite } from "./interpret/write.js";
+import { planOf } from "./plan/planner.js";
+import type { Message } from "./runtime/model.js";
 
-export { toProto } from "./proto.js";
-export { type TagOptions, tag } from "./tag.js";
+export { type TagOptions, tag } from "./plan/tag.js";
+export { toProto } from "./print/proto.js";
 
 /** The options of a protobuf codec. */
 export interface ProtobufOptions extends EngineOptions {
@@ -21,28 +19,17 @@ export interface ProtobufOptions extends EngineOptions {
   zeroCopy?: boolean;
 }
 
-function compile(message: Message, settings: ProtobufSettings): Routines {
-  return compileRoutines<Routines>(
-    (program) => compileWrite(program, message, settings.maxDepth),
-    (program) => compileRead(program, message, settings),
-  );
-}
-
-function interpret(message: Message, settings: ProtobufSettings): Routines {
-  return {
-    write: (writer, value, at) => interpretWrite(message, settings.maxDepth, writer, value, at),
-    read: (reader) => interpretRead(message, settings, reader),
-    source: "",
-  };
-}
-
 const entry = entryPoints(
-  cachedCodecs<ProtobufOptions, Codec<unknown>>({
+  cachedCodecs<ProtobufOptions, Message, Routines, Codec<unknown>>({
     rules: { zeroCopy: BOOLEAN },
     defaults: { zeroCopy: false },
-    check: planOf,
-    compile: (schema, settings) => assembleCodec(compile(planOf(schema), settings), rootName(schema)),
-    interpret: (schema, settings) => assembleCodec(interpret(planOf(schema), settings), rootName(schema)),
+    plan: planOf,
+    compile: { write: compileWrite, read: compileRead },
+    interpret: (plan, settings) => ({
+      write: (writer, value, at) => interpretWrite(plan, settings.maxDepth, writer, value, at),
+      read: (reader) => interpretRead(plan, settings, reader),
+    }),
+    assemble: assembleCodec,
   }),
 );
 

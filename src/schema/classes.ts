@@ -1,10 +1,11 @@
 import type { ClassOptions, StructOptions } from "../../decorators/classes.js";
-import { type ClassRecord, type FieldRecord, ownRecord } from "../../decorators/metadata.js";
+import { type ClassRecord, type FieldRecord, lineage, nameOf, ownRecord } from "../../decorators/metadata.js";
+import { ENDIAN } from "../bytes/endian.js";
 import { SchemaError, show } from "../errors.js";
-import { guarded } from "./callbacks.js";
-import type { Class, ObjectSchema } from "./model.js";
-import { BOOLEAN, checkOptions, ENDIAN, type Rule, TEXT } from "./options.js";
-import { fieldSegment } from "./paths.js";
+import { BOOLEAN, checkOptions, type Rule, TEXT } from "../options.js";
+import { guarded } from "../runtime/callbacks.js";
+import type { Class, ObjectSchema } from "../runtime/model.js";
+import { fieldSegment } from "../runtime/paths.js";
 
 export const STRUCT_RULES: Record<keyof StructOptions, Rule> = {
   name: TEXT,
@@ -18,21 +19,6 @@ const CLASS_RULES: Record<keyof ClassOptions, Rule> = {
   ...STRUCT_RULES,
   construct: { expected: "a boolean or a function", test: (value) => /^(boolean|function)$/.test(typeof value) },
 };
-
-/** Lists the records of a class and its parents, the base class's first. */
-export function lineage(target: object): ClassRecord[] {
-  const records: ClassRecord[] = [];
-  for (let owner = target; typeof owner === "function"; owner = Object.getPrototypeOf(owner)) {
-    const record = ownRecord(owner);
-    if (record) records.unshift(record);
-  }
-  return records;
-}
-
-/** The name in the source. esbuild compiles a class `Dog` that mentions itself to one named `_Dog`. */
-export function nameOf(target: { readonly name: unknown }): string {
-  return typeof target.name === "string" ? target.name.replace(/^_(?=[A-Z])/, "") : "";
-}
 
 /** Lists a class's own fields as the source does, which for accessors takes one run of the constructor. */
 function inSourceOrder(record: ClassRecord, construct: () => unknown, path: string): FieldRecord[] {

@@ -1,12 +1,9 @@
 import type { EnumOptions } from "../../decorators/enums.js";
-import { DecodeError, EncodeError, SchemaError, show } from "../errors.js";
-import { typeError } from "./integers.js";
-import type { EnumMember, EnumSchema, IntegerSchema } from "./model.js";
-import { BOOLEAN, checkOptions } from "./options.js";
-
-function fits(base: IntegerSchema, value: unknown): value is number {
-  return Number.isSafeInteger(value) && (value as number) >= base.min && (value as number) <= base.max;
-}
+import type { IntegerType } from "../bytes/integers.js";
+import { SchemaError, show } from "../errors.js";
+import { BOOLEAN, checkOptions } from "../options.js";
+import { fitsBase } from "../runtime/enums.js";
+import type { EnumMember, EnumSchema } from "../runtime/model.js";
 
 function listMembers(source: unknown, path: string): EnumMember[] {
   const refuse = (reason: string) => new SchemaError("declaration", reason, { path });
@@ -35,7 +32,7 @@ function listMembers(source: unknown, path: string): EnumMember[] {
 /** Describes an enum. `given` is absent for a bare decorator. */
 export function enumSchema(
   given: { source: unknown } | undefined,
-  base: IntegerSchema,
+  base: IntegerType,
   options: unknown,
   path: string,
 ): EnumSchema {
@@ -49,7 +46,7 @@ export function enumSchema(
   const valueByNumber = new Map<number, string | number>();
   let mask = 0n;
   for (const { name, value, number } of members) {
-    if (!fits(base, number)) {
+    if (!fitsBase(base, number)) {
       const reason = `the member ${name} is ${number}, which ${base.name} cannot hold; use an integer type that can`;
       throw new SchemaError("declaration", reason, { path });
     }
@@ -68,45 +65,4 @@ export function unbrokenRange({ valueByNumber }: EnumSchema): [first: number, la
   const numbers = [...valueByNumber.keys()].sort((a, b) => a - b);
   const [first, last] = [numbers[0], numbers[numbers.length - 1]];
   return last - first + 1 === numbers.length ? [first, last] : undefined;
-}
-
-function admitsNumber(schema: EnumSchema, value: unknown): value is number {
-  return fits(schema.base, value) && (schema.admits === "any" || (BigInt(value) & ~schema.mask) === 0n);
-}
-
-function expectation({ admits, base, members }: EnumSchema, key: "value" | "number"): string {
-  if (admits === "any") return `expected a safe integer that fits ${base.name}`;
-  const shown = members.slice(0, 8).map((member) => show(member[key]));
-  const list = `${shown.join(", ")}${members.length > shown.length ? ", …" : ""}`;
-  return `expected ${admits === "flags" ? "a combination" : "one"} of ${list}`;
-}
-
-/** The error for a value that the enum does not admit. */
-export function enumError(schema: EnumSchema, value: unknown): EncodeError {
-  const expected = expectation(schema, "value");
-  if (typeof value !== (schema.textual ? "string" : "number")) return typeError(expected, value);
-  return new EncodeError(schema.admits === "any" ? "range" : "enum", `${expected}, found ${show(value)}`);
-}
-
-/** The error for a number in the input that the enum does not admit. */
-export function unknownMember(schema: EnumSchema, number: number | bigint, offset: number): DecodeError {
-  const reason = `${expectation(schema, "number")}, found ${number}`;
-  return new DecodeError(schema.admits === "any" ? "range" : "enum", reason, { offset });
-}
-
-/** Checks an enum's value and returns the number that travels. */
-export function enumToNumber(schema: EnumSchema, value: unknown): number {
-  const number = schema.numberByValue.get(value);
-  if (number !== undefined) return number;
-  if (schema.admits !== "members" && admitsNumber(schema, value)) return value;
-  throw enumError(schema, value);
-}
-
-/** Checks a number from the input and returns the enum's value. */
-export function enumFromNumber(schema: EnumSchema, wire: number | bigint, offset: number): string | number {
-  const number = Number(wire);
-  const value = schema.valueByNumber.get(number);
-  if (value !== undefined) return value;
-  if (schema.admits !== "members" && admitsNumber(schema, number)) return number;
-  throw unknownMember(schema, wire, offset);
 }

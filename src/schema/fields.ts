@@ -1,11 +1,12 @@
 import type { Declaration, ModifierName, TypeDeclaration } from "../../decorators/declaration.js";
 import type { Access, FieldRecord } from "../../decorators/metadata.js";
+import { lineage } from "../../decorators/metadata.js";
 import { SchemaError, show } from "../errors.js";
-import { guarded } from "./callbacks.js";
-import { lineage } from "./classes.js";
-import { copyValue } from "./equality.js";
-import type { Field, Schema } from "./model.js";
-import { isCount } from "./options.js";
+import { isCount } from "../options.js";
+import { guarded } from "../runtime/callbacks.js";
+import { copyValue } from "../runtime/equality.js";
+import { PROTO_ACCESS } from "../runtime/instances.js";
+import type { Field, Schema } from "../runtime/model.js";
 
 /** Applies a modifier. Presence goes outermost and `optional` outside `nullable`, so their order never matters. */
 export function modify(modifier: ModifierName, inner: Schema): Schema {
@@ -40,13 +41,6 @@ function infer({ name, prototype }: FieldRecord, path: string): TypeDeclaration 
   const cure = "write the type instead, such as @f64, @string, @array(u32) or @nested(() => Class)";
   throw new SchemaError("declaration", `${problem}; ${cure}`, { path });
 }
-
-/** Assigning to `__proto__` would set the prototype, so that one name needs its own access. */
-export const PROTO_ACCESS: Access = {
-  get: (owner) => Object.getOwnPropertyDescriptor(owner, "__proto__")?.value,
-  set: (owner, value) =>
-    Object.defineProperty(owner, "__proto__", { value, writable: true, enumerable: true, configurable: true }),
-};
 
 /** Every object inherits `constructor`, `toString` and their kin. An inherited function is not a field's value. */
 function accessByName(name: string): Access | undefined {

@@ -1,9 +1,4 @@
-import type { LogicalSchema, Schema } from "./model.js";
-
-/** Strips the wrappers that concern only the positional layout. */
-export function logical(schema: Schema): LogicalSchema {
-  return schema.kind === "endian" || schema.kind === "sized" ? logical(schema.inner) : schema;
-}
+import type { Schema } from "../runtime/model.js";
 
 /** Lists the types directly inside a type. */
 export function children(schema: Schema): readonly Schema[] {
@@ -15,10 +10,11 @@ export function children(schema: Schema): readonly Schema[] {
     case "bytes":
     case "interned":
     case "date":
-    case "dotnet":
     case "enum":
     case "typedArray":
       return [];
+    case "logical":
+      return [schema.binary.type];
     case "presence":
     case "converted":
     case "constant":

@@ -1,7 +1,7 @@
+import { fitsInteger } from "../bytes/integers.js";
 import { SchemaError, show } from "../errors.js";
-import { logical } from "./graph.js";
-import { fitsInteger } from "./integers.js";
-import type { ChoiceSchema, Field, FieldReference, LogicalSchema } from "./model.js";
+import type { ChoiceSchema, Field, FieldReference, ValueSchema } from "../runtime/model.js";
+import { withoutLayout } from "../runtime/model.js";
 
 /** Where a type is being declared. */
 export interface Site {
@@ -12,7 +12,7 @@ export interface Site {
   readonly names: readonly string[];
 }
 
-function refer(name: string, site: Site): [FieldReference, LogicalSchema] {
+function refer(name: string, site: Site): [FieldReference, ValueSchema] {
   const refuse = (reason: string) => new SchemaError("layout", reason, { path: site.path });
   const index = site.earlier.findLastIndex((field) => field.name === name);
   if (index < 0) {
@@ -21,11 +21,11 @@ function refer(name: string, site: Site): [FieldReference, LogicalSchema] {
       : refuse(`there is no field ${show(name)} to refer to; name an earlier field of the same class`);
   }
   const field = site.earlier[index];
-  const type = logical(field.type);
+  const type = withoutLayout(field.type);
   if (field.when || type.kind === "presence") {
     throw refuse(`the field ${show(name)} may be absent; refer to one that is always there`);
   }
-  return [Object.freeze({ kind: "field", name, index }), type.kind === "constant" ? logical(type.inner) : type];
+  return [Object.freeze({ kind: "field", name, index }), type.kind === "constant" ? withoutLayout(type.inner) : type];
 }
 
 /** Resolves `{ length: { field } }`. A converted field serves too, as for a length that counts words. */
@@ -39,7 +39,7 @@ export function lengthField(name: string, site: Site): FieldReference {
 type Key = ChoiceSchema["cases"][number]["key"];
 
 /** An object's keys are strings, so each is turned back into a value that the field can have. */
-function parseKey(text: string, type: LogicalSchema): Key | undefined {
+function parseKey(text: string, type: ValueSchema): Key | undefined {
   const number = /^(0|-?[1-9]\d*)$/.test(text) ? Number(text) : undefined;
   if (type.kind === "integer") {
     const key = type.big && number !== undefined ? BigInt(text) : number;
@@ -50,9 +50,8 @@ function parseKey(text: string, type: LogicalSchema): Key | undefined {
     return type.admits !== "members" || type.numberByValue.has(key) ? key : undefined;
   }
   if (type.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
-  if (type.kind === "dotnet" && type.name === "guid") return text.toLowerCase();
-  const isText =
-    type.kind === "string" || type.kind === "interned" || (type.kind === "dotnet" && type.name !== "ticks");
+  if (type.kind === "logical") return parseKey((type.normalize?.(text) ?? text) as string, type.base);
+  const isText = type.kind === "string" || type.kind === "interned";
   return isText ? text : undefined;
 }
 

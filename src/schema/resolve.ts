@@ -1,13 +1,13 @@
 import { declarationsOf, type StructOptions } from "../../decorators/classes.js";
 import { declarationOf, type TypeDeclaration } from "../../decorators/declaration.js";
-import { seal } from "../../decorators/metadata.js";
+import { lineage, nameOf, seal } from "../../decorators/metadata.js";
 import { SchemaError, show } from "../errors.js";
-import { type ClassOutline, lineage, nameOf, outlineClass, STRUCT_RULES } from "./classes.js";
+import { checkOptions } from "../options.js";
+import type { Class, Field, ObjectSchema, Schema } from "../runtime/model.js";
+import { fieldSegment } from "../runtime/paths.js";
+import { type ClassOutline, outlineClass, STRUCT_RULES } from "./classes.js";
 import { buildField } from "./fields.js";
 import { children } from "./graph.js";
-import type { Class, Field, ObjectSchema, Schema } from "./model.js";
-import { checkOptions } from "./options.js";
-import { fieldSegment } from "./paths.js";
 import type { Site } from "./references.js";
 import { buildType } from "./types.js";
 

@@ -1,27 +1,10 @@
-import { INTEGERS } from "./integers.js";
-import type {
-  BoolSchema,
-  BytesSchema,
-  DateSchema,
-  FloatSchema,
-  IntegerSchema,
-  Prefix,
-  Schema,
-  StringSchema,
-} from "./model.js";
-
-export const F32: FloatSchema = Object.freeze({ kind: "float", bits: 32 });
-export const F64: FloatSchema = Object.freeze({ kind: "float", bits: 64 });
-
-/** The default length, and the default tag. */
-export const VARINT_PREFIX: Prefix = Object.freeze({ kind: "prefix", type: INTEGERS.varu32, endian: undefined });
-
-/** `string` without options. */
-export const STRING: StringSchema = Object.freeze({ kind: "string", length: VARINT_PREFIX, encoding: "utf8" });
-
-export const BOOL: BoolSchema = Object.freeze({ kind: "bool", bit: false });
-export const DATE: DateSchema = Object.freeze({ kind: "date" });
-export const BYTES: BytesSchema = Object.freeze({ kind: "bytes", length: VARINT_PREFIX });
+import type { IntegerType } from "../bytes/integers.js";
+import { INTEGERS } from "../bytes/integers.js";
+import type { FloatType } from "../bytes/primitives.js";
+import { F32, F64 } from "../bytes/primitives.js";
+import * as LOGICAL_TYPES from "../runtime/logical/index.js";
+import type { Schema } from "../runtime/model.js";
+import { BOOL, DATE } from "../runtime/scalars.js";
 
 /** The types that take no arguments, by name. */
 export const SCALARS: Readonly<Record<string, Schema>> = {
@@ -32,17 +15,11 @@ export const SCALARS: Readonly<Record<string, Schema>> = {
   flag: { kind: "bool", bit: true },
   date: DATE,
   interned: { kind: "interned" },
-  decimal: { kind: "dotnet", name: "decimal" },
-  guid: { kind: "dotnet", name: "guid" },
-  char: { kind: "dotnet", name: "char" },
-  ticks: { kind: "dotnet", name: "ticks" },
+  ...LOGICAL_TYPES,
 };
 
 /** The element of each typed array, by the class's name. */
-export const ELEMENTS: ReadonlyMap<unknown, IntegerSchema | FloatSchema> = new Map<
-  unknown,
-  IntegerSchema | FloatSchema
->([
+export const ELEMENTS: ReadonlyMap<unknown, IntegerType | FloatType> = new Map<unknown, IntegerType | FloatType>([
   ["Uint8Array", INTEGERS.u8],
   ["Uint8ClampedArray", INTEGERS.u8],
   ["Int8Array", INTEGERS.i8],

@@ -1,19 +1,22 @@
 import type { UnionOptions } from "../../decorators/composites.js";
 import type { TypeDeclaration } from "../../decorators/declaration.js";
 import type { StringOptions } from "../../decorators/scalars.js";
-import type { Endian } from "../codec.js";
+import type { TypedArrayClass } from "../bytes/blocks.js";
+import type { Endian } from "../bytes/endian.js";
+import type { IntegerType } from "../bytes/integers.js";
+import { fitsInteger, integer } from "../bytes/integers.js";
+import { isBytes } from "../bytes/primitives.js";
 import { type ErrorCode, SchemaError, show } from "../errors.js";
-import { guarded } from "./callbacks.js";
+import { ANYTHING, BOOLEAN, checkOptions, isCount, TEXT } from "../options.js";
+import { guarded } from "../runtime/callbacks.js";
+import type { ConstantSchema, Length, Prefix, Schema, Variant } from "../runtime/model.js";
+import { withoutLayout } from "../runtime/model.js";
+import { STRING, VARINT_PREFIX } from "../runtime/scalars.js";
+import { checkDeclaredConstant } from "./declared-values.js";
 import { enumSchema } from "./enums.js";
 import { modify } from "./fields.js";
-import { logical } from "./graph.js";
-import { fitsInteger, integer } from "./integers.js";
-import type { ConstantSchema, IntegerSchema, Length, Prefix, Schema, TypedArrayClass, Variant } from "./model.js";
-import { ANYTHING, BOOLEAN, checkOptions, isCount, TEXT } from "./options.js";
 import { choiceField, lengthField, type Site } from "./references.js";
-import { ELEMENTS, SCALARS, STRING, VARINT_PREFIX } from "./scalars.js";
-import { tryConstant } from "./trials.js";
-import { isBytes } from "./values.js";
+import { ELEMENTS, SCALARS } from "./scalars.js";
 
 /** A site, with the means to resolve the types that are named there. */
 export interface Scope extends Site {
@@ -24,7 +27,7 @@ function refuse(scope: Scope, reason: string, code: ErrorCode = "declaration"): 
   return new SchemaError(code, reason, { path: scope.path });
 }
 
-function integerIn(type: unknown, role: string, scope: Scope): [IntegerSchema, Endian | undefined] {
+function integerIn(type: unknown, role: string, scope: Scope): [IntegerType, Endian | undefined] {
   let schema = scope.resolve(type);
   let endian: Endian | undefined;
   for (; schema.kind === "endian"; schema = schema.inner) endian = schema.endian;
@@ -103,7 +106,7 @@ function unionSchema(given: unknown, options: unknown, scope: Scope): Schema {
       );
     }
     const type = scope.resolve(declared);
-    const object = logical(type);
+    const object = withoutLayout(type);
     if (object.kind !== "object" || !object.class) {
       throw refuse(
         scope,
@@ -132,13 +135,13 @@ function convertedSchema(inner: Schema, conversion: unknown, scope: Scope): Sche
 }
 
 function constantSchema(inner: Schema, value: unknown, scope: Scope): Schema {
-  const { kind } = logical(inner);
-  if (!["integer", "float", "bool", "string", "bytes", "enum", "dotnet"].includes(kind) || value instanceof Date) {
+  const { kind } = withoutLayout(inner);
+  if (!["integer", "float", "bool", "string", "bytes", "enum", "logical"].includes(kind) || value instanceof Date) {
     throw refuse(scope, "a constant must be a number, bool, enum, string or bytes; declare each part as its own field");
   }
   const kept = isBytes(value) ? new Uint8Array(value) : (value as ConstantSchema["value"]);
   const schema: ConstantSchema = { kind: "constant", inner, value: kept };
-  tryConstant(schema, scope.path);
+  checkDeclaredConstant(schema, scope.path);
   return schema;
 }
 

@@ -1,5 +1,5 @@
+import type { NextChunk } from "../bytes/chunks.js";
 import { ByteWriter } from "../bytes/writer.js";
-import type { NextChunk } from "../compress/chunks.js";
 import type { Cursor } from "./source.js";
 
 /** Large enough that a flush after each batch costs deflate well under 1%. */

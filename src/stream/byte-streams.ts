@@ -1,7 +1,7 @@
 import { Base64Decoder, encodeBase64 } from "../bytes/base64.js";
+import { concatenate, EMPTY, type NextChunk } from "../bytes/chunks.js";
+import type { ByteSource } from "../bytes/input.js";
 import { asBytes } from "../bytes/input.js";
-import type { ByteSource } from "../codec.js";
-import { concatenate, EMPTY, type NextChunk } from "../compress/chunks.js";
 import { compressChunks } from "../compress/compress.js";
 import { decompressChunks } from "../compress/decompress.js";
 import { coderToWrite } from "../compress/formats.js";

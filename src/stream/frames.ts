@@ -1,9 +1,9 @@
 import type { Plain } from "../../decorators/typing.js";
+import { EMPTY } from "../bytes/chunks.js";
 import { ByteReader } from "../bytes/reader.js";
 import { insertVaru32 } from "../bytes/varint.js";
 import type { ByteWriter } from "../bytes/writer.js";
-import type { Codec } from "../codec.js";
-import { EMPTY } from "../compress/chunks.js";
+import type { Codec } from "../codec/contract.js";
 import { mayStartWith } from "../compress/layout.js";
 import { type BytecastError, DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
 

@@ -7,7 +7,7 @@ import {
   LIMIT,
   type Settings,
 } from "../compress/options.js";
-import type { Rule } from "../schema/options.js";
+import type { Rule } from "../options.js";
 
 /** An algorithm, alone or with a level. */
 export type Compression = Algorithm | CompressOptions;

@@ -1,4 +1,4 @@
-import { own } from "../compress/chunks.js";
+import { own } from "../bytes/chunks.js";
 import { type Cursor, ignore } from "./source.js";
 
 /** A stream whose chunks each own their whole ArrayBuffer. */

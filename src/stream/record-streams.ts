@@ -1,6 +1,7 @@
 import type { Plain } from "../../decorators/typing.js";
-import type { ByteSource, Codec } from "../codec.js";
-import { chunksOf } from "../compress/chunks.js";
+import { chunksOf } from "../bytes/chunks.js";
+import type { ByteSource } from "../bytes/input.js";
+import type { Codec } from "../codec/contract.js";
 import { compressChunks } from "../compress/compress.js";
 import { decompressChunks } from "../compress/decompress.js";
 import { checkCodec, checked } from "../compress/options.js";

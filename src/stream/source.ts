@@ -1,6 +1,6 @@
-import { asBytes } from "../bytes/input.js";
-import type { ByteSource } from "../codec.js";
-import { EMPTY, type NextChunk } from "../compress/chunks.js";
+import { EMPTY, type NextChunk } from "../bytes/chunks.js";
+import type { ByteSource } from "../bytes/input.js";
+import { asBytes, isBuffer } from "../bytes/input.js";
 import { SchemaError, show } from "../errors.js";
 
 /** A web stream, a Node stream, or any sync or async iterable. */
@@ -154,8 +154,4 @@ export function openChunks<Chunk>(
       return cursor.cancel(reason);
     },
   };
-}
-
-function isBuffer(source: unknown): boolean {
-  return Object.prototype.toString.call(source).endsWith("ArrayBuffer]");
 }

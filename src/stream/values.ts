@@ -1,4 +1,4 @@
-import type { NextChunk } from "../compress/chunks.js";
+import type { NextChunk } from "../bytes/chunks.js";
 import type { FrameReader } from "./frames.js";
 import { DONE, ignore } from "./source.js";
 

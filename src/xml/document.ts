@@ -1,18 +1,16 @@
-import { assembleCodec } from "../bytes/assemble.js";
 import { writeUtf8 } from "../bytes/text-write.js";
-import type { Codec } from "../codec.js";
+import { assembleCodec } from "../codec/assemble.js";
+import type { Codec } from "../codec/contract.js";
 import { DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
-import type { Schema } from "../schema/model.js";
-import { rooted, rootName, within } from "../schema/paths.js";
-import { tooDeep } from "../schema/values.js";
-import { matches, wrongName } from "./elements.js";
-import { pathAlong } from "./locate.js";
-import type { XmlSettings } from "./options.js";
-import { Parser } from "./parser.js";
-import { planOf } from "./plan.js";
-import type { Plan } from "./shapes.js";
-import { positionIn, type Source, sourceOfBytes, sourceOfText } from "./source.js";
-import type { XmlNode } from "./tree.js";
+import { rooted, within } from "../runtime/paths.js";
+import { tooDeep } from "../runtime/values.js";
+import { Parser } from "./parse/parser.js";
+import { positionIn, type Source, sourceOfBytes, sourceOfText } from "./parse/source.js";
+import type { XmlNode } from "./parse/tree.js";
+import { matches, wrongName } from "./runtime/elements.js";
+import { pathAlong } from "./runtime/locate.js";
+import type { Plan } from "./runtime/model.js";
+import type { XmlSettings } from "./runtime/options.js";
 
 /** What an engine makes for one type: the two ways between a value and its root element. */
 export interface RootRoutines {
@@ -56,9 +54,7 @@ function placed(thrown: unknown, root: string, source: Source): unknown {
 }
 
 /** Puts the declaration, the encodings and the parser around an engine's routines. */
-export function assembleDocuments(schema: Schema, settings: XmlSettings, routines: RootRoutines): Documents {
-  const plan = planOf(schema);
-  const root = rootName(schema);
+export function assembleDocuments(routines: RootRoutines, root: string, plan: Plan, settings: XmlSettings): Documents {
   const indent = settings.indent ? "\n" : "";
   const write = (value: unknown) => DECLARATION + routines.write(value, indent);
 

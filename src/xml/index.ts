@@ -1,15 +1,15 @@
 import type { Infer, Plain, Type } from "../../decorators/typing.js";
-import { cachedCodecs } from "../codegen/cache.js";
-import { entryPoints } from "../codegen/entry.js";
-import { compileRoutines } from "../codegen/program.js";
-import { BOOLEAN } from "../schema/options.js";
+import { cachedCodecs } from "../codec/cache.js";
+import { entryPoints } from "../codec/entry.js";
+import { BOOLEAN } from "../options.js";
+import { checkedPlan } from "./check.js";
 import { compileRead } from "./compile/read.js";
 import { compileWrite } from "./compile/write.js";
 import { assembleDocuments, type Documents, type RootRoutines } from "./document.js";
-import { interpretRead } from "./interpret-read.js";
-import { interpretWrite } from "./interpret-write.js";
-import type { XmlOptions } from "./options.js";
-import { planOf } from "./plan.js";
+import { interpretRead } from "./interpret/read.js";
+import { interpretWrite } from "./interpret/write.js";
+import type { Plan } from "./runtime/model.js";
+import type { XmlOptions } from "./runtime/options.js";
 
 export {
   type XmlElementOptions,
@@ -19,28 +19,19 @@ export {
   xmlElement,
   xmlRoot,
   xmlText,
-} from "./decorators.js";
-export type { XmlOptions } from "./options.js";
+} from "./plan/decorators.js";
+export type { XmlOptions } from "./runtime/options.js";
 
-const documentsOf = cachedCodecs<XmlOptions, Documents>({
+const documentsOf = cachedCodecs<XmlOptions, Plan, RootRoutines, Documents>({
   rules: { indent: BOOLEAN, strict: BOOLEAN },
   defaults: { indent: true, strict: false },
-  check: planOf,
-  compile(schema, settings) {
-    const routines = compileRoutines<RootRoutines>(
-      (program) => compileWrite(program, schema, settings),
-      (program) => compileRead(program, schema, settings),
-    );
-    return assembleDocuments(schema, settings, routines);
-  },
-  interpret(schema, settings) {
-    const { root } = planOf(schema);
-    return assembleDocuments(schema, settings, {
-      write: (value, indent) => interpretWrite(root, settings.maxDepth, value, indent),
-      read: (element) => interpretRead(root, settings, element),
-      source: "",
-    });
-  },
+  plan: checkedPlan,
+  compile: { write: compileWrite, read: compileRead },
+  interpret: ({ root }, settings) => ({
+    write: (value, indent) => interpretWrite(root, settings.maxDepth, value, indent),
+    read: (element) => interpretRead(root, settings, element),
+  }),
+  assemble: assembleDocuments,
 });
 
 const entry = entryPoints<XmlOptions>((type, options) => documentsOf(type, options).codec);

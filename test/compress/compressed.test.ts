@@ -3,7 +3,7 @@ import { array, ByteReader, ByteWriter, bytes, codec, string, struct, typedArray
 import { compress, compressed, decompress } from "bytecast/compress";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { crc32 } from "../../src/compress/checksums.js";
+import { crc32 } from "../../src/bytes/checksums.js";
 import { verbatim } from "./codecs.js";
 import { algorithms, engines, failure, fixture, flip, join, missingAlgorithms, noise, prose, same } from "./samples.js";
 

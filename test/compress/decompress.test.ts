@@ -3,7 +3,7 @@ import { compress, decompress, decompressAsync, toBase64 } from "bytecast/compre
 import { decompressStream } from "bytecast/stream";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { crc32 } from "../../src/compress/checksums.js";
+import { crc32 } from "../../src/bytes/checksums.js";
 import { algorithms, cut, failure, fixture, flip, join, noise, prose, same, toBytes } from "./samples.js";
 
 const text = prose(300);

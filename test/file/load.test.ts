@@ -6,7 +6,7 @@ import { compress, compressed } from "bytecast/compress";
 import { load, loadAll, save, saveAll } from "bytecast/file";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { crc32 } from "../../src/compress/checksums.js";
+import { crc32 } from "../../src/bytes/checksums.js";
 import { goldenNotes, manyNotes, Note, notes, verbatim } from "../compress/codecs.js";
 import {
   algorithms,

@@ -2,7 +2,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { type Algorithm, compress, compressed } from "bytecast/compress";
 import { load, loadAll } from "bytecast/file";
 import { decodeStream } from "bytecast/stream";
-import { crc32 } from "../../src/compress/checksums.js";
+import { crc32 } from "../../src/bytes/checksums.js";
 import { verbatim } from "../compress/codecs.js";
 import { mutant, type Trials } from "./messages.js";
 import { edge, join, mutateBytes, readVarint, varint } from "./mutate-bytes.js";

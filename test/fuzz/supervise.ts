@@ -49,7 +49,7 @@ export interface Report {
 
 const pathOf = (relative: string) => fileURLToPath(new URL(relative, import.meta.url));
 
-/** Bundles the campaign with the library's source. `isPortable` gives it fflate and no `Buffer`, as in a browser. */
+/** Bundles the campaign with the library's source. `isPortable` gives it pako and no `Buffer`, as in a browser. */
 export async function bundleCampaign(isPortable: boolean): Promise<string> {
   const entryOf = (name: string) =>
     name === "#backend" ? `compress/backends/${isPortable ? "portable" : "node"}` : `${name.slice(9) || "."}/index`;

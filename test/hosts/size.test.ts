@@ -37,11 +37,11 @@ test("the main entry stays within its budget", () => {
 });
 
 test.each([
-  ["decorators", DECORATORS, /src\/(binary|bytes|codegen|schema)\//],
+  ["decorators", DECORATORS, /src\/(binary|bytes|codec|codegen|runtime|schema)\//],
   ["ByteReader and ByteWriter", CURSORS, /reflect-metadata|decorators\/|src\/(binary|codegen)\//],
-  ["protobuf", PROTOBUF, /src\/binary\/|protobuf\/proto\.js/],
+  ["protobuf", PROTOBUF, /src\/binary\/|protobuf\/print\//],
   ["XML", XML, /src\/binary\//],
-  ["base64", BASE64, /fflate|src\/compress\//],
+  ["base64", BASE64, /pako|src\/compress\//],
 ])("a bundler drops what a program of %s does not use", (_, program, unused) => {
   const { files } = measure(program);
   expect(files.filter((file) => file.includes("bytecast/dist/"))).not.toEqual([]);

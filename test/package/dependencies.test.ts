@@ -17,7 +17,7 @@ function reach(file: string, platform: "node" | "browser") {
   };
 }
 
-const CORE = ["bytes", "codegen", "schema"];
+const CORE = ["bytes", "codec", "codegen", "runtime", "schema"];
 
 describe.each(["default", "require"])("the build for %s", (condition) => {
   test.each(["node", "browser"])("the main entry loads no other, and only reflect-metadata, for %s", (platform) => {
@@ -37,10 +37,10 @@ describe.each(["default", "require"])("the build for %s", (condition) => {
     });
   });
 
-  test.each(["./compress", "./stream"])("%s takes zlib on Node, and fflate elsewhere", (entry) => {
-    expect(reach(exports[entry][condition], "browser").outside).toEqual(["fflate"]);
+  test.each(["./compress", "./stream"])("%s takes zlib on Node, and pako elsewhere", (entry) => {
+    expect(reach(exports[entry][condition], "browser").outside).toEqual(["pako"]);
     const { outside } = reach(exports[entry][condition], "node");
     expect(outside).toContain("node:zlib");
-    expect(outside).not.toContain("fflate");
+    expect(outside).not.toContain("pako");
   });
 });

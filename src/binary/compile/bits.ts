@@ -1,6 +1,6 @@
-import { type Code, join, js } from "../../codegen/code.js";
-import type { ObjectSchema } from "../../schema/model.js";
-import { bitWidthOf, type Step } from "../layout.js";
+import { type Code, join, js, plus } from "../../codegen/code.js";
+import type { ObjectSchema } from "../../runtime/model.js";
+import { bitWidthOf, type Step } from "../plan/layout.js";
 
 /** The part of one bit field that lies in one byte. */
 interface Piece {
@@ -33,14 +33,14 @@ function moveBits(source: Code, from: number, width: number, to: number): Code {
   return to > 0 ? js`(${masked} << ${to})` : masked;
 }
 
-/** Writes the bytes that a step's fields share, from the locals that hold their numbers. */
+/** Writes the bytes that a step's fields share, from the expressions for their numbers. */
 export function packBits(step: Step, bitOrder: ObjectSchema["bitOrder"], numbers: readonly Code[]): Code {
   const pieces = piecesOf(step, bitOrder);
   const stores = Array.from({ length: step.bits / 8 }, (_, byte) => {
     const parts = pieces
       .filter((piece) => piece.byte === byte)
       .map(({ field, inField, width, inByte }) => moveBits(numbers[field], inField, width, inByte));
-    return js`view.setUint8(at + ${byte}, ${join(parts, " | ")});`;
+    return js`view.setUint8(${plus(js`at`, byte)}, ${join(parts, " | ")});`;
   });
   return js`${stores}
     at += ${step.bits / 8};`;
@@ -50,6 +50,6 @@ export function packBits(step: Step, bitOrder: ObjectSchema["bitOrder"], numbers
 export function unpackBits(step: Step, bitOrder: ObjectSchema["bitOrder"], field: number): Code {
   const parts = piecesOf(step, bitOrder)
     .filter((piece) => piece.field === field)
-    .map(({ byte, inByte, width, inField }) => moveBits(js`buffer[at + ${byte}]`, inByte, width, inField));
+    .map(({ byte, inByte, width, inField }) => moveBits(js`buffer[${plus(js`at`, byte)}]`, inByte, width, inField));
   return join(parts, " | ");
 }

@@ -1,15 +1,16 @@
 import { atPath } from "../../codegen/checks.js";
-import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { type Code, js, list, NOTHING } from "../../codegen/code.js";
+import { titleOf } from "../../codegen/names.js";
 import { conditionTest, instantiate } from "../../codegen/objects.js";
-import { canBeMissing, missingValue, unknownTag } from "../../schema/instances.js";
-import type { Field, ObjectSchema, UnionSchema } from "../../schema/model.js";
-import { fieldSegment, rootName } from "../../schema/paths.js";
-import { VARINT_PREFIX } from "../../schema/scalars.js";
-import { layoutOf, leastSizeOf, type Step, stepSize } from "../layout.js";
-import { missingField } from "../lengths.js";
+import { canBeMissing, missingValue, unknownTag } from "../../runtime/instances.js";
+import type { Field, ObjectSchema, UnionSchema } from "../../runtime/model.js";
+import { fieldSegment, rootName } from "../../runtime/paths.js";
+import { VARINT_PREFIX } from "../../runtime/scalars.js";
+import { layoutOf, leastSizeOf, type Step, stepSize } from "../plan/layout.js";
+import { missingField } from "../runtime/lengths.js";
 import { unpackBits } from "./bits.js";
-import type { Generator } from "./read.js";
-import type { Scope } from "./unit.js";
+import type { Scope } from "./compiler.js";
+import type { BinaryReadCompiler } from "./read.js";
 
 /** Makes the body of a function from code that reads into `value`. */
 export function readingRoutine(readValue: Code): Code {
@@ -20,73 +21,73 @@ export function readingRoutine(readValue: Code): Code {
     return value;`;
 }
 
-export function readUnion(generator: Generator, schema: UnionSchema, target: Code, scope: Scope): Code {
-  const { program } = generator;
+export function readUnion(compiler: BinaryReadCompiler, schema: UnionSchema, target: Code, scope: Scope): Code {
+  const { program } = compiler;
   const { type: tagType, endian = scope.endian } = schema.tag;
   const cases = schema.variants.map(
     ({ tag, type }) => js`case ${tagType.big ? BigInt(tag) : tag}: {
-      ${generator.assign(type, target, scope)}
+      ${compiler.value(type, target, scope)}
       break;
     }`,
   );
-  return generator.derived(
-    tagType,
-    { ...scope, endian },
-    (tag, start) => js`let ${target};
-    switch (${tag}) {
-      ${cases}
-      default: throw ${program.use({ unknownTag })}(${program.bind(schema, "unionType")}, ${tag}, ${start});
-    }`,
-  );
+  const tag = program.local("tag");
+  const choose = (start: Code) => js`switch (${tag}) {
+    ${cases}
+    default: throw ${program.use({ unknownTag })}(${program.bind(schema, "unionType")}, ${tag}, ${start});
+  }`;
+  return js`let ${tag};
+    ${compiler.derived(tagType, tag, { ...scope, endian }, choose)}`;
 }
 
-export function callReader(generator: Generator, schema: ObjectSchema, target: Code, scope: Scope): Code {
+/** Evaluates to an object that has a function of its own, which reads at the reader's offset. */
+export function readerCall(compiler: BinaryReadCompiler, schema: ObjectSchema, scope: Scope): Code {
+  const { program } = compiler;
   const endian = schema.endian ?? scope.endian;
-  const read = generator.program.once(schema, endian, "read", (name) => {
-    const body = readingRoutine(readObject(generator, schema, js`value`, generator.unit.top(endian)));
-    generator.program.declareFunction(name, `read ${rootName(schema)}`, js`reader, ledger, depth`, body);
+  const read = program.once(schema, endian, `read${titleOf(rootName(schema))}`, (name) => {
+    const body = readingRoutine(js`let value;\n${readObject(compiler, schema, js`value`, compiler.top(endian))}`);
+    program.declareFunction(name, `read ${rootName(schema)}`, compiler.carrying(js`reader`), body);
   });
-  return generator.throughReader(target, js`${read}(reader, ledger, depth + ${scope.depth})`);
+  return js`${read}(${compiler.carrying(js`reader`, scope.depth)})`;
 }
 
-export function readObject(generator: Generator, schema: ObjectSchema, target: Code, outer: Scope): Code {
-  const { program, unit } = generator;
+export function readObject(compiler: BinaryReadCompiler, schema: ObjectSchema, target: Code, outer: Scope): Code {
+  const { program } = compiler;
   const { steps, tail } = layoutOf(schema);
-  const [path, start] = [program.name("path"), program.name("start")];
+  const [path, start] = [program.local("path"), program.local("start")];
   const earlier: Code[] = [];
   const scope = { endian: schema.endian ?? outer.endian, depth: outer.depth + 1, earlier, covered: outer.covered };
   const fields = steps.flatMap((step) =>
     step.fields.map((field) => {
-      const value = program.name("field");
+      const value = program.local(field.name);
       const code = js`${path} = ${fieldSegment(field.name)};
-        ${readField(generator, schema, step, field, value, scope)}`;
+        ${readField(compiler, schema, step, field, value, scope)}`;
       earlier.push(value);
       return code;
     }),
   );
   const finish = js`${path} = "";
-    ${generator.skip(tail, scope)}
+    ${compiler.skip(tail, scope)}
     ${target} = ${instantiate(program, schema, earlier, start)};`;
   let body = atPath(program, path, [...fields, finish]);
-  if (schema.extensible) body = unit.scopeInterned(schema, generator.narrowed(VARINT_PREFIX, scope, body));
-  return js`${unit.checkDepth(outer, js`at`)}
+  if (schema.extensible) body = compiler.scopeInterned(schema, compiler.narrowed(VARINT_PREFIX, scope, body));
+  return js`${compiler.checkDepth(outer, js`at`)}
     ${schema.create ? js`const ${start} = at;` : NOTHING}
-    let ${target}, ${path} = "";
+    let ${list(...earlier, js`${path} = ""`)};
     ${body}`;
 }
 
 function readField(
-  generator: Generator,
+  compiler: BinaryReadCompiler,
   schema: ObjectSchema,
   step: Step,
   field: Field,
   target: Code,
   scope: Scope,
 ): Code {
-  const { program } = generator;
+  const { program } = compiler;
   const mayBeMissing = schema.extensible && stepSize(step, leastSizeOf) > 0;
-  if (!field.when && !mayBeMissing) return readPresent(generator, schema, step, field, target, scope);
-  const bound = program.bind(field, "conditional");
+  if (!field.when && !mayBeMissing) return readPresent(compiler, schema, step, field, target, scope);
+  const bound = program.bind(field, `${titleOf(field.name)}Field`);
   const fallback = js`${target} = ${program.use({ missingValue })}(${bound}, at);`;
   const branches: Code[] = [];
   if (field.when) branches.push(js`if (!${conditionTest(program, schema, scope.earlier, js`at`)}) ${fallback}\nelse`);
@@ -94,17 +95,14 @@ function readField(
     const refusal = () => js`throw ${program.use({ missingField })}(${bound}, at);`;
     branches.push(js`if (at === end) ${canBeMissing(field) ? fallback : refusal()}\nelse`);
   }
-  const value = program.name("inner");
-  return js`let ${target};
-    ${branches} {
-      ${readPresent(generator, schema, step, field, value, scope)}
-      ${target} = ${value};
+  return js`${branches} {
+      ${readPresent(compiler, schema, step, field, target, scope)}
     }`;
 }
 
 /** `at` stays at the start of the bytes that bit fields share until the last of them is read. */
 function readPresent(
-  generator: Generator,
+  compiler: BinaryReadCompiler,
   schema: ObjectSchema,
   step: Step,
   field: Field,
@@ -112,10 +110,10 @@ function readPresent(
   scope: Scope,
 ): Code {
   const index = step.fields.indexOf(field);
-  const padding = generator.skip(index === 0 ? step.padding : 0, scope);
-  if (step.bits === 0) return js`${padding}\n${generator.value(field.type, target, scope)}`;
+  const padding = compiler.skip(index === 0 ? step.padding : 0, scope);
+  if (step.bits === 0) return js`${padding}\n${compiler.value(field.type, target, scope)}`;
   return js`${padding}
-    ${index === 0 ? generator.expect(step.bits / 8, scope) : NOTHING}
-    ${generator.value(field.type, target, { ...scope, bits: unpackBits(step, schema.bitOrder, index) })}
+    ${index === 0 ? compiler.expect(step.bits / 8, scope) : NOTHING}
+    ${compiler.value(field.type, target, { ...scope, bits: unpackBits(step, schema.bitOrder, index) })}
     ${index === step.fields.length - 1 ? js`at += ${step.bits / 8};` : NOTHING}`;
 }

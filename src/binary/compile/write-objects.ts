@@ -1,66 +1,67 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { titleOf } from "../../codegen/names.js";
 import { checkInstance, loadField, pickVariant, underCondition } from "../../codegen/objects.js";
-import { reserve } from "../../codegen/scalars.js";
-import type { ObjectSchema, UnionSchema } from "../../schema/model.js";
-import { fieldSegment, rootName } from "../../schema/paths.js";
-import { VARINT_PREFIX } from "../../schema/scalars.js";
-import { layoutOf, type Step, stepSize, sum } from "../layout.js";
+import { reserve, writingRoutine } from "../../codegen/scalars.js";
+import type { ObjectSchema, UnionSchema } from "../../runtime/model.js";
+import { fieldSegment, rootName } from "../../runtime/paths.js";
+import { VARINT_PREFIX } from "../../runtime/scalars.js";
+import { layoutOf, type Step, stepSize, sum } from "../plan/layout.js";
 import { packBits } from "./bits.js";
-import type { Scope } from "./unit.js";
-import type { Generator } from "./write.js";
+import type { Scope } from "./compiler.js";
+import type { BinaryWriteCompiler } from "./write.js";
 
-export function writeUnion(generator: Generator, schema: UnionSchema, value: Code, scope: Scope): Code {
+export function writeUnion(compiler: BinaryWriteCompiler, schema: UnionSchema, value: Code, scope: Scope): Code {
   const cases = schema.variants.map(
     ({ tag, type }, index) => js`case ${index}: {
-      ${generator.prefix(schema.tag, js`${tag}`, scope)}
-      ${generator.value(type, value, scope)}
+      ${compiler.prefix(schema.tag, js`${tag}`, scope)}
+      ${compiler.value(type, value, scope)}
       break;
     }`,
   );
-  return js`switch (${pickVariant(generator.program, schema, value)}) {
+  return js`switch (${pickVariant(compiler.program, schema, value)}) {
     ${cases}
   }`;
 }
 
-export function callWriter(generator: Generator, schema: ObjectSchema, value: Code, scope: Scope): Code {
+/** Writes an object that has a function of its own, and evaluates to the end offset. */
+export function writerCall(compiler: BinaryWriteCompiler, schema: ObjectSchema, value: Code, scope: Scope): Code {
+  const { program } = compiler;
   const endian = schema.endian ?? scope.endian;
-  const write = generator.program.once(schema, endian, "write", (name) => {
-    const body = js`let view;
-      ${writeObject(generator, schema, js`value`, generator.unit.top(endian))}
-      return at;`;
-    generator.program.declareFunction(name, `write ${rootName(schema)}`, js`writer, value, at, ledger, depth`, body);
+  const write = program.once(schema, endian, `write${titleOf(rootName(schema))}`, (name) => {
+    const body = writingRoutine(writeObject(compiler, schema, js`value`, compiler.top(endian)));
+    program.declareFunction(name, `write ${rootName(schema)}`, compiler.carrying(js`writer, value, at`), body);
   });
-  return js`at = ${write}(writer, ${value}, at, ledger, depth + ${scope.depth});`;
+  return js`${write}(${compiler.carrying(js`writer, ${value}, at`, scope.depth)})`;
 }
 
-export function writeObject(generator: Generator, schema: ObjectSchema, owner: Code, outer: Scope): Code {
-  const { program, unit } = generator;
+export function writeObject(compiler: BinaryWriteCompiler, schema: ObjectSchema, owner: Code, outer: Scope): Code {
+  const { program } = compiler;
   const { steps, tail } = layoutOf(schema);
-  const path = program.name("path");
+  const path = program.local("path");
   const earlier: Code[] = [];
   const scope = { endian: schema.endian ?? outer.endian, depth: outer.depth + 1, earlier, covered: outer.covered };
   // Neighbours of bounded size share one capacity check.
-  const rooms = steps.map((step) => stepSize(step, generator.roomOf));
+  const rooms = steps.map((step) => stepSize(step, compiler.roomOf));
   const lines = steps.map((step, index) => {
     const covered = rooms[index] < Infinity;
     const startsRun = covered && !outer.covered && !(rooms[index - 1] < Infinity);
     const stop = startsRun ? rooms.indexOf(Infinity, index) : index;
     const run = rooms.slice(index, stop < 0 ? undefined : stop);
     return js`${startsRun ? reserve(sum(run, Number)) : NOTHING}
-      ${writeStep(generator, schema, step, owner, path, { ...scope, covered }, earlier)}`;
+      ${writeStep(compiler, schema, step, owner, path, { ...scope, covered }, earlier)}`;
   });
   let body = js`let ${path} = "";
     ${atPath(program, path, lines)}
-    ${generator.zeros(tail, outer.covered)}`;
-  if (schema.extensible) body = unit.scopeInterned(schema, generator.sized(VARINT_PREFIX, scope, body));
+    ${compiler.zeros(tail, outer.covered)}`;
+  if (schema.extensible) body = compiler.scopeInterned(schema, compiler.sized(VARINT_PREFIX, scope, body));
   return js`${checkInstance(program, schema, owner)}
-    ${unit.checkDepth(outer)}
+    ${compiler.checkDepth(outer)}
     ${body}`;
 }
 
 function writeStep(
-  generator: Generator,
+  compiler: BinaryWriteCompiler,
   schema: ObjectSchema,
   step: Step,
   owner: Code,
@@ -68,13 +69,12 @@ function writeStep(
   scope: Scope,
   earlier: Code[],
 ): Code {
-  const { program } = generator;
-  const numbers = step.bits > 0 ? step.fields.map(() => program.name("bits")) : [];
+  const { program } = compiler;
+  const numbers = step.bits > 0 ? [] : undefined;
   const fields = step.fields.map((field, index) => {
-    const value = program.name("field");
-    const write = js`${generator.zeros(index === 0 ? step.padding : 0, scope.covered)}
-      ${step.bits > 0 ? js`let ${numbers[index]};` : NOTHING}
-      ${generator.value(field.type, value, { ...scope, bits: numbers[index] })}`;
+    const value = program.local(field.name);
+    const write = js`${compiler.zeros(index === 0 ? step.padding : 0, scope.covered)}
+      ${compiler.value(field.type, value, { ...scope, bits: numbers })}`;
     const code = js`${path} = ${fieldSegment(field.name)};
       let ${value} = ${loadField(program, owner, field)};
       ${underCondition(program, schema, earlier, layoutOf(schema).looksBack, value, write)}`;
@@ -82,5 +82,5 @@ function writeStep(
     return code;
   });
   return js`${fields}
-    ${step.bits > 0 ? packBits(step, schema.bitOrder, numbers) : NOTHING}`;
+    ${numbers ? packBits(step, schema.bitOrder, numbers) : NOTHING}`;
 }

@@ -1,35 +1,36 @@
 import { writeBytes, writeElements, writeZeros } from "../../bytes/blocks.js";
 import { checkNoNul, ENCODINGS } from "../../bytes/encodings.js";
+import type { IntegerType } from "../../bytes/integers.js";
+import { INTEGERS } from "../../bytes/integers.js";
+import type { FloatType } from "../../bytes/primitives.js";
 import { writeString } from "../../bytes/text-write.js";
 import { insertVaru32 } from "../../bytes/varint.js";
 import { absenceTest, checkValue, enumToWire } from "../../codegen/checks.js";
-import { type Code, join, js, NOTHING } from "../../codegen/code.js";
+import { type Code, join, js, list, NOTHING } from "../../codegen/code.js";
+import { titleOf } from "../../codegen/names.js";
 import { switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
-import { putNumber, reserve, roomOfNumber, store } from "../../codegen/scalars.js";
+import { putNumber, reserve, roomOfNumber, store, writingRoutine } from "../../codegen/scalars.js";
+import type { Length, Prefix, Schema, StringSchema } from "../../runtime/model.js";
+import { rootName } from "../../runtime/paths.js";
+import { STRING } from "../../runtime/scalars.js";
+import { constantToWrite } from "../../runtime/values.js";
 import { children } from "../../schema/graph.js";
-import { INTEGERS } from "../../schema/integers.js";
-import type { IntegerSchema, Length, Prefix, Schema, StringSchema } from "../../schema/model.js";
-import { rootName } from "../../schema/paths.js";
-import { STRING } from "../../schema/scalars.js";
-import { constantToWrite } from "../../schema/values.js";
-import { DOTNET } from "../dotnet.js";
-import type { BinarySettings } from "../index.js";
-import { fixedSizeOf, layoutOf, prefixSize, stepSize, sum } from "../layout.js";
-import { WriteLedger } from "../ledger.js";
-import { countMatches, textTooLong, wrongCount } from "../lengths.js";
-import { type Scope, Unit } from "./unit.js";
+import { fixedSizeOf, layoutOf, needsState, prefixSize, stepSize, sum } from "../plan/layout.js";
+import { countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
+import { WriteState } from "../runtime/message-state.js";
+import type { BinarySettings } from "../runtime/options.js";
+import { BinaryCompiler, type Scope } from "./compiler.js";
 import { writeArray, writeKeyed, writeTuple } from "./write-collections.js";
-import { callWriter, writeObject, writeUnion } from "./write-objects.js";
+import { writeObject, writerCall, writeUnion } from "./write-objects.js";
+
+export interface WriteScope extends Scope {
+  /** Inside a bit field, the list that the expression for its number is added to. */
+  readonly bits?: Code[];
+}
 
 /** Generates the code that writes each kind. Every `value` is an identifier. */
-export class Generator {
-  readonly program: Program;
-
-  constructor(readonly unit: Unit) {
-    this.program = unit.program;
-  }
-
+export class BinaryWriteCompiler extends BinaryCompiler {
   /** The most that a value takes, when its code neither calls out to write nor loops. Otherwise Infinity. */
   readonly roomOf = (schema: Schema): number => {
     switch (schema.kind) {
@@ -44,12 +45,13 @@ export class Generator {
       case "presence":
         return 1 + this.roomOf(schema.inner);
       case "tuple":
+      case "logical":
       case "converted":
       case "constant":
       case "endian":
         return sum(children(schema), this.roomOf);
       case "object": {
-        if (schema.extensible || !this.unit.inlines(schema)) return Infinity;
+        if (schema.extensible || !this.inlines(schema)) return Infinity;
         const { steps, tail } = layoutOf(schema);
         return sum(steps, (step) => stepSize(step, this.roomOf)) + tail;
       }
@@ -58,7 +60,7 @@ export class Generator {
     }
   };
 
-  value(schema: Schema, value: Code, scope: Scope): Code {
+  value(schema: Schema, value: Code, scope: WriteScope): Code {
     const room = this.roomOf(schema);
     if (room === Infinity) return this.kind(schema, value, { ...scope, covered: false });
     if (scope.covered) return this.kind(schema, value, scope);
@@ -66,17 +68,17 @@ export class Generator {
       ${this.kind(schema, value, { ...scope, covered: true })}`;
   }
 
-  private kind(schema: Schema, value: Code, scope: Scope): Code {
+  private kind(schema: Schema, value: Code, scope: WriteScope): Code {
     const { program } = this;
     const { endian } = scope;
     switch (schema.kind) {
       case "integer":
       case "float":
         return js`${checkValue(program, schema, value)}
-          ${scope.bits ? js`${scope.bits} = ${value};` : putNumber(program, schema, value, endian)}`;
+          ${this.put(schema, value, scope)}`;
       case "bool":
         return js`${checkValue(program, schema, value)}
-          ${this.number(INTEGERS.u8, js`${value} ? 1 : 0`, scope)}`;
+          ${this.number(INTEGERS.u8, scope.bits ? js`(${value} ? 1 : 0)` : js`${value} ? 1 : 0`, scope)}`;
       case "string":
         return js`${checkValue(program, schema, value)}
           ${this.string(schema, value, scope)}`;
@@ -86,23 +88,24 @@ export class Generator {
           at = ${program.use({ writeBytes })}(writer, at, ${value});`;
       case "interned":
         return js`${checkValue(program, schema, value)}
-          at = ${this.unit.ledger}.writeInterned(writer, at, ${value});`;
+          at = state.writeInterned(writer, at, ${value});`;
       case "date": {
-        const time = program.name("time");
+        const time = program.local("time");
         const [low, high] = endian === "little" ? [js`at`, js`at + 4`] : [js`at + 4`, js`at`];
         return js`${checkValue(program, schema, value)}
           const ${time} = ${value}.getTime();
           ${store(INTEGERS.u32, low, js`${time} >>> 0`, endian)}
           ${store(INTEGERS.i32, high, js`Math.floor(${time} / ${2 ** 32})`, endian)} at += 8;`;
       }
-      case "dotnet":
-        return js`${checkValue(program, schema, value)}
-          writer.offset = at;
-          ${program.bind(DOTNET[schema.name], schema.name)}.write(writer, ${value}, ${endian});
-          at = writer.offset;`;
+      case "logical": {
+        const wire = program.local("wire");
+        const to = program.bind(schema.binary.to, `from${titleOf(schema.name)}`);
+        return js`const ${wire} = ${to}(${value}, ${endian === "little"});
+          ${this.value(schema.binary.type, wire, scope)}`;
+      }
       case "enum": {
-        const number = program.name("number");
-        return js`${enumToWire(program, schema, value, number)}
+        const [check, number] = enumToWire(program, schema, value);
+        return js`${check}
           ${this.number(schema.base, number, scope)}`;
       }
       case "presence":
@@ -125,16 +128,16 @@ export class Generator {
       case "tuple":
         return writeTuple(this, schema, value, scope);
       case "object":
-        return this.unit.inlines(schema)
+        return this.inlines(schema)
           ? writeObject(this, schema, value, scope)
-          : callWriter(this, schema, value, scope);
+          : js`at = ${writerCall(this, schema, value, scope)};`;
       case "union":
         return writeUnion(this, schema, value, scope);
       case "choice":
         return switchOnCase(program, schema, scope.earlier, undefined, (type) => this.value(type, value, scope));
       case "converted":
       case "constant": {
-        const wire = program.name("wire");
+        const wire = program.local("wire");
         const made =
           schema.kind === "converted"
             ? js`${program.bind(schema.to, "toWire")}(${value})`
@@ -149,10 +152,15 @@ export class Generator {
     }
   }
 
-  /** Writes a checked number, which is never a bigint, into room that exists. */
-  private number(type: IntegerSchema, number: Code, scope: Scope): Code {
-    if (scope.bits) return js`${scope.bits} = ${number};`;
-    return putNumber(this.program, type, type.big ? js`BigInt(${number})` : number, scope.endian);
+  /** Writes a checked number into room that exists. */
+  private put(type: IntegerType | FloatType, number: Code, scope: WriteScope): Code {
+    scope.bits?.push(number);
+    return scope.bits ? NOTHING : putNumber(this.program, type, number, scope.endian);
+  }
+
+  /** Writes a checked number that is never a bigint, whatever its type. */
+  private number(type: IntegerType, number: Code, scope: WriteScope): Code {
+    return this.put(type, type.big ? js`BigInt(${number})` : number, scope);
   }
 
   prefix({ type, endian }: Prefix, number: Code, scope: Scope): Code {
@@ -166,7 +174,7 @@ export class Generator {
     return js`at = ${this.program.use({ writeZeros })}(writer, at, ${count});`;
   }
 
-  private checkCount(length: Length, count: Code, unit: "bytes" | "items", scope: Scope): Code {
+  private checkCount(length: Length, count: Code, counted: "bytes" | "items", scope: Scope): Code {
     const { program } = this;
     if (length.kind === "rest" || (length.kind === "prefix" && length.type.max >= 0xffff_ffff)) return NOTHING;
     const given = length.kind === "field" ? scope.earlier[length.index] : undefined;
@@ -174,11 +182,11 @@ export class Generator {
     if (length.kind === "prefix") wrong = js`${count} > ${length.type.max}`;
     else if (length.kind === "fixed") wrong = js`${count} !== ${length.count}`;
     else wrong = js`!${program.use({ countMatches })}(${given}, ${count})`;
-    return js`if (${wrong}) throw ${program.use({ wrongCount })}(${program.bind(length, "length")}, ${count}, ${unit}, ${given});`;
+    return js`if (${wrong}) throw ${program.use({ wrongCount })}(${program.bind(length, "length")}, ${count}, ${list(js`${counted}`, given)});`;
   }
 
-  count(length: Length, count: Code, unit: "bytes" | "items", scope: Scope): Code {
-    return js`${this.checkCount(length, count, unit, scope)}
+  count(length: Length, count: Code, counted: "bytes" | "items", scope: Scope): Code {
+    return js`${this.checkCount(length, count, counted, scope)}
       ${length.kind === "prefix" ? this.prefix(length, count, scope) : NOTHING}`;
   }
 
@@ -186,7 +194,7 @@ export class Generator {
   sized(length: Length, scope: Scope, body: Code): Code {
     if (length.kind === "rest") return body;
     const { program } = this;
-    const [start, size] = [program.name("start"), program.name("size")];
+    const [start, size] = [program.local("start"), program.local("size")];
     const gap = length.kind === "prefix" ? prefixSize(length) : 0;
     let patch = NOTHING;
     if (length.kind === "prefix" && length.type.form === "varint") {
@@ -211,10 +219,11 @@ export class Generator {
     const { length } = schema;
     const encoding = ENCODINGS[schema.encoding];
     const write = js`at = ${program.bind(encoding.write, `${schema.encoding}Write`)}(writer, at, ${text});`;
+    if (length.kind === "character") return write;
     if (length.kind !== "fixed" && length.kind !== "nul") return this.sized(length, scope, write);
     const noNul = js`${program.use({ checkNoNul })}(${text});`;
     if (length.kind === "nul") return join([noNul, write, this.zeros(encoding.unit, false)], "\n");
-    const stop = program.name("stop");
+    const stop = program.local("stop");
     return js`${noNul}
       const ${stop} = at + ${length.count};
       ${write}
@@ -225,13 +234,19 @@ export class Generator {
 
 /** Declares the routine that writes a type, and returns its name. */
 export function compileWrite(program: Program, root: Schema, settings: BinarySettings): Code {
-  const unit = new Unit(program, root, settings);
+  const state = needsState(root, "write") ? js`new ${program.use({ WriteState })}()` : undefined;
+  const compiler = new BinaryWriteCompiler(program, root, settings, state);
   const name = program.name("writeRoot");
-  const code = new Generator(unit).value(root, js`value`, unit.top(settings.endian));
-  const body = js`${unit.preamble(() => js`new ${program.use({ WriteLedger })}()`)}
-    let view;
-    ${code}
-    return at;`;
-  program.declareFunction(name, `serialize ${rootName(root)}`, js`writer, value, at`, body);
+  const scope = compiler.top(settings.endian);
+  const code =
+    root.kind === "object" && !compiler.inlines(root)
+      ? js`return ${writerCall(compiler, root, js`value`, scope)};`
+      : writingRoutine(compiler.value(root, js`value`, scope));
+  program.declareFunction(
+    name,
+    `serialize ${rootName(root)}`,
+    js`writer, value, at`,
+    js`${compiler.preamble()}\n${code}`,
+  );
   return name;
 }

@@ -1,5 +1,5 @@
+import type { ChunkReader } from "../../bytes/chunks.js";
 import { DecodeError } from "../../errors.js";
-import type { ChunkReader } from "../chunks.js";
 
 /** What a back end may offer. `"deflate"` is raw: gzip's and zlib's wrappers are ours, and so the same everywhere. */
 export type Method = "deflate" | "brotli" | "zstd";

@@ -1,9 +1,9 @@
 import { constants as bufferLimits } from "node:buffer";
 import type { Transform } from "node:stream";
 import zlib from "node:zlib";
+import { crc32 } from "../../bytes/checksums.js";
+import { ChunkReader, chunksOf } from "../../bytes/chunks.js";
 import { DecodeError } from "../../errors.js";
-import { crc32 } from "../checksums.js";
-import { ChunkReader, chunksOf } from "../chunks.js";
 import { type Backend, type Coder, corrupt, cutShort, type Method } from "./backend.js";
 import { plain, SteppedStream } from "./node-stream.js";
 import { deflateInParallel } from "./parallel-deflate.js";

@@ -1,14 +1,24 @@
-import { Deflate, type DeflateOptions, deflateSync, Inflate } from "fflate";
-import { ByteWriter } from "../../bytes/writer.js";
-import { crc32 } from "../checksums.js";
-import { concatenate, EMPTY, slices } from "../chunks.js";
+import {
+  Deflate,
+  deflateRaw,
+  Z_BUF_ERROR,
+  Z_NO_FLUSH,
+  Z_OK,
+  Z_RLE,
+  Z_STREAM_END,
+  Z_SYNC_FLUSH,
+  ZStream,
+  zlibInflate,
+  zlibInflateInit2,
+} from "pako";
+import { crc32 } from "../../bytes/checksums.js";
+import { EMPTY, slices } from "../../bytes/chunks.js";
 import { type Backend, type Coder, type Compressor, corrupt, cutShort } from "./backend.js";
-import { DeflateCheck } from "./deflate-check.js";
 
-/** fflate inflates all that it is given. Deflate expands at most 1,032 times, so a slice gives about 8 MiB at most. */
-const INFLATE_SLICE = 8 * 1024;
+/** The most output of one step, so that a limit is met, and a reader served, before much more is made. */
+const OUTPUT_LENGTH = 64 * 1024;
 
-/** Work stays on this thread, since fflate's workers break a strict CSP. It pauses after this many bytes. */
+/** Work stays on this thread, since a worker would break a strict CSP. It pauses after this many bytes. */
 const TURN_LENGTH = 512 * 1024;
 
 const REST = "the rest of the deflate data";
@@ -17,50 +27,45 @@ function nextTurn(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve));
 }
 
-/** Inflates one stream, which is checked first. */
+/** Inflates one stream by zlib's own rules. */
 class Inflater {
-  /** Once the stream has ended, how many bytes of the last slice lay beyond it. */
-  unused: number | undefined;
-  private readonly output: Uint8Array[] = [];
-  private readonly stream = new Inflate((chunk) => this.output.push(chunk));
-  private readonly check = new DeflateCheck();
-  /** The input from the byte that the check has reached. At most it is one stored block and a slice. */
-  private readonly pending = new ByteWriter();
+  hasEnded = false;
+  private readonly stream = new ZStream();
 
-  constructor(private readonly start: number) {}
-
-  push(slice: Uint8Array): Uint8Array {
-    const { check, pending } = this;
-    const given = Math.ceil(check.position / 8);
-    const { buffer, length } = pending.raw(slice);
-    check.advance(buffer.subarray(0, length));
-    if (check.fault) throw corrupt("deflate", this.start, new Error(check.fault));
-    const passed = Math.ceil(check.position / 8);
-    try {
-      if (passed > given) this.stream.push(buffer.slice(given, passed));
-    } catch (cause) {
-      throw corrupt("deflate", this.start, cause);
-    }
-    if (check.hasEnded) this.unused = length - passed;
-    const dropped = check.position >> 3;
-    if (dropped > 0) buffer.copyWithin(0, dropped, length);
-    pending.offset -= dropped;
-    check.position &= 7;
-    return this.output.length === 1 ? (this.output.pop() as Uint8Array) : concatenate(this.output.splice(0));
+  constructor(private readonly start: number) {
+    // A negative size of window asks for deflate with no wrapper.
+    zlibInflateInit2(this.stream, -15);
   }
-}
 
-function withLevel(level: number): DeflateOptions {
-  return { level: level as DeflateOptions["level"] };
+  /** Once the stream has ended, how many bytes of the last input lay beyond it. */
+  get unused(): number {
+    return this.stream.avail_in;
+  }
+
+  *push(input: Uint8Array): Generator<Uint8Array> {
+    const stream = Object.assign(this.stream, { input, next_in: 0, avail_in: input.length });
+    do {
+      if (stream.avail_out === 0) {
+        const length = Math.min(OUTPUT_LENGTH, 256 + 2 * stream.total_out);
+        Object.assign(stream, { output: new Uint8Array(length), next_out: 0, avail_out: length });
+      }
+      const from = stream.next_out;
+      const status = zlibInflate(stream, Z_NO_FLUSH);
+      this.hasEnded = status === Z_STREAM_END;
+      if (!this.hasEnded && status !== Z_OK && status !== Z_BUF_ERROR)
+        throw corrupt("deflate", this.start, new Error(stream.msg));
+      yield stream.output.subarray(from, stream.next_out);
+    } while (!this.hasEnded && stream.avail_out === 0);
+  }
 }
 
 function compressor(level: number): Compressor {
   const output: Uint8Array[] = [];
-  const stream = new Deflate(withLevel(level), (chunk) => output.push(chunk));
+  const stream = new Deflate({ level, raw: true });
+  stream.onData = (chunk) => output.push(chunk);
   return {
     async write(chunk) {
-      stream.push(chunk);
-      stream.flush(true);
+      stream.push(chunk, Z_SYNC_FLUSH);
       return output.splice(0);
     },
     async finish() {
@@ -74,7 +79,8 @@ function compressor(level: number): Compressor {
 }
 
 const deflate: Coder = {
-  compress: (bytes, level) => deflateSync(bytes, withLevel(level)),
+  compress: (bytes, level) => deflateRaw(bytes, { level }),
+  compressRuns: (bytes) => deflateRaw(bytes, { strategy: Z_RLE, memLevel: 9 }),
 
   async *compressAsync(bytes, level) {
     if (bytes.length <= TURN_LENGTH) {
@@ -93,30 +99,25 @@ const deflate: Coder = {
 
   decompress(input, start, sink) {
     const inflater = new Inflater(start);
-    let end = start;
-    for (const slice of slices(input.subarray(start), INFLATE_SLICE)) {
-      sink.add(inflater.push(slice));
-      end += slice.length;
-      if (inflater.unused !== undefined) return end - inflater.unused;
-    }
-    throw cutShort(REST, end);
+    for (const output of inflater.push(input.subarray(start))) sink.add(output);
+    if (inflater.hasEnded) return input.length - inflater.unused;
+    throw cutShort(REST, input.length);
   },
 
   async *decompressChunks(input) {
     const inflater = new Inflater(input.offset);
-    for (let sincePause = 0; inflater.unused === undefined; ) {
+    for (let sincePause = 0; !inflater.hasEnded; ) {
       const chunk = await input.read();
       if (!chunk) throw cutShort(REST, input.offset);
-      const slice = chunk.subarray(0, INFLATE_SLICE);
-      const output = inflater.push(slice);
-      input.unread(chunk.subarray(slice.length - (inflater.unused ?? 0)));
-      yield output;
-      sincePause += output.length;
-      // Inflating is several times as fast as deflating.
-      if (sincePause >= 4 * TURN_LENGTH) {
+      for (const output of inflater.push(chunk)) {
+        yield output;
+        sincePause += output.length;
+        // Inflating is several times as fast as deflating.
+        if (sincePause < 4 * TURN_LENGTH) continue;
         sincePause = 0;
         await nextTurn();
       }
+      input.unread(chunk.subarray(chunk.length - inflater.unused));
     }
   },
 };

@@ -1,4 +1,4 @@
-import type { ChunkReader } from "../chunks.js";
+import type { ChunkReader } from "../../bytes/chunks.js";
 import { corrupt, cutShort } from "./backend.js";
 
 // Node's releases disagree on a zstd frame that is cut short or followed by more: some return what they have without a

@@ -1,33 +1,32 @@
 import { varu32Size } from "../../bytes/varint.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { atItem, fillInBatches } from "../../codegen/collections.js";
-import { batchThreshold } from "../../codegen/tenure.js";
-import { rootName } from "../../schema/paths.js";
-import { DELIMITED, isNested, type List, type Message, tagFor, wireTypeOf } from "../model.js";
-import { countOccurrences } from "../wire.js";
-import type { Generator } from "./read.js";
+import { atItem, batchThreshold, fillInBatches } from "../../codegen/collections.js";
+import { rootName } from "../../runtime/paths.js";
+import { DELIMITED, isNested, type List, type Message, tagFor, wireTypeOf } from "../runtime/model.js";
+import { countOccurrences } from "../runtime/wire.js";
+import type { ProtobufReadCompiler } from "./read.js";
 import { takeExtent, takeScalar } from "./read-scalars.js";
 
-function readItem(generator: Generator, { element, conversion }: List, items: Code): Code {
-  const { program } = generator;
-  const [item, start, stop] = [program.name("item"), program.name("start"), program.name("stop")];
+function readItem(compiler: ProtobufReadCompiler, { element, conversion }: List, items: Code): Code {
+  const { program } = compiler;
+  const [item, start, stop] = [program.local("item"), program.local("start"), program.local("stop")];
   const read = isNested(element)
     ? js`${takeExtent(program, stop)}
-      const ${item} = ${generator.nested(element, js`at, ${stop}, undefined`)}; at = ${stop};`
-    : takeScalar(program, element, item, generator.settings.zeroCopy);
+      const ${item} = ${compiler.nested(element, js`at, ${stop}, undefined`)}; at = ${stop};`
+    : js`let ${item};\n${takeScalar(program, element, item, compiler.settings.zeroCopy)}`;
   return js`${conversion ? js`const ${start} = at;` : NOTHING}
     ${read}
-    ${items}.push(${generator.converted(conversion, item, start)});`;
+    ${items}.push(${compiler.converted(conversion, item, start)});`;
 }
 
 /**
  * Declares the function that fills `rows` from occurrences that have been counted, in the way that `tenure.ts`
  * explains. It starts at the first one's tag, and returns the end of the last.
  */
-function rowsReader(generator: Generator, row: Message): Code {
-  const { program } = generator;
+function rowsReader(compiler: ProtobufReadCompiler, row: Message): Code {
+  const { program } = compiler;
   return program.once(row, "", "readRows", (name) => {
-    const stop = program.name("stop");
+    const stop = program.local("stop");
     const batches = fillInBatches(
       program,
       js`rows`,
@@ -36,7 +35,7 @@ function rowsReader(generator: Generator, row: Message): Code {
         ${takeExtent(program, stop)}
         end = ${stop};
         {
-          ${generator.instance(row)}
+          ${compiler.instance(row)}
           ${keep(js`instance`)}
         }`,
     );
@@ -53,37 +52,37 @@ function rowsReader(generator: Generator, row: Message): Code {
 }
 
 /** Reads the first occurrences of a very large list of messages at once, and otherwise runs `readOne`. */
-function readRows(generator: Generator, list: List, items: Code, readOne: Code): Code {
-  const { program } = generator;
+function readRows(compiler: ProtobufReadCompiler, list: List, items: Code, readOne: Code): Code {
+  const { program } = compiler;
   const { element, conversion, number } = list;
   if (element.kind !== "message" || conversion || element.message.schema.create) return readOne;
   const [tag, least, count] = [
     tagFor(number, DELIMITED),
     batchThreshold(element.message.schema),
-    program.name("count"),
+    program.local("count"),
   ];
   const tagSize = varu32Size(tag);
   const counted = js`${program.use({ countOccurrences })}(reader, at, end, ${tag})`;
   return js`const ${count} = ${items} === undefined && end - at > ${least * 2} ? ${counted} : 0;
     if (${count} >= ${least}) {
       ${items} = new Array(${count});
-      at = ${rowsReader(generator, element.message)}(reader, at - ${tagSize}, end, depth + 1, ${items}, ${tagSize});
+      at = ${rowsReader(compiler, element.message)}(reader, at - ${tagSize}, end, depth + 1, ${items}, ${tagSize});
     } else {
       ${readOne}
     }`;
 }
 
 /** Lists the wire types that a repeated field is read from, each with the code that appends to `items`. */
-export function readList(generator: Generator, list: List, items: Code): [wireType: number, read: Code][] {
-  const { program } = generator;
+export function readList(compiler: ProtobufReadCompiler, list: List, items: Code): [wireType: number, read: Code][] {
+  const { program } = compiler;
   const index = js`${items}.length`;
   const wireType = wireTypeOf(list.element);
   const unpacked = js`${items} ??= [];
-    ${atItem(program, index, readItem(generator, list, items))}`;
-  if (wireType === DELIMITED) return [[wireType, readRows(generator, list, items, unpacked)]];
-  const [stop, outer] = [program.name("stop"), program.name("outerEnd")];
+    ${atItem(program, index, readItem(compiler, list, items))}`;
+  if (wireType === DELIMITED) return [[wireType, readRows(compiler, list, items, unpacked)]];
+  const [stop, outer] = [program.local("stop"), program.local("outerEnd")];
   const loop = js`while (at < end) {
-    ${readItem(generator, list, items)}
+    ${readItem(compiler, list, items)}
   }`;
   const packed = js`${takeExtent(program, stop)}
     const ${outer} = end; end = ${stop};

@@ -1,12 +1,12 @@
 import { readBytes } from "../../bytes/blocks.js";
+import { INTEGERS } from "../../bytes/integers.js";
 import { readUtf8 } from "../../bytes/text-read.js";
 import { enumFromWire } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
 import type { Program } from "../../codegen/program.js";
 import { takeNumber } from "../../codegen/scalars.js";
-import { INTEGERS } from "../../schema/integers.js";
-import type { IntegerElement, ScalarElement } from "../model.js";
-import { outOfRange, readBigVarint, readBool, readExtent, readVarint } from "../wire.js";
+import type { IntegerElement, ScalarElement } from "../runtime/model.js";
+import { outOfRange, readBigVarint, readBool, readExtent, readVarint } from "../runtime/wire.js";
 
 // Reading code has `reader`, `buffer`, `view`, `at` and `end` in scope. It spells out the usual forms, of one byte or
 // two, and leaves all others, and every error, to the functions that the interpreter calls.
@@ -32,45 +32,44 @@ function takeInteger(program: Program, element: IntegerElement, target: Code): C
   if (encoding === "fixed") return takeFixed(program, element, target);
   const read = program.use(type.big ? { readBigVarint } : { readVarint });
   const call = js`${target} = ${read}(reader, at, end, ${program.bind(element, "element")}); at = reader.offset;`;
-  if (type.big) return js`let ${call}`;
+  if (type.big) return call;
   // Every varint below this is in range.
   const limit = 2 ** (type.signed && encoding === "varint" ? type.bits - 1 : type.bits);
   const unzigzag = encoding === "zigzag" ? js` ${target} = (${target} >> 1) ^ -(${target} & 1);` : NOTHING;
   const twoBytes = js`else if (at + 1 < end && buffer[at + 1] < ${Math.min(limit / 128, 128)}) {
       ${target} = (${target} & 127) | (buffer[at + 1] << 7); at += 2;${unzigzag}
     }`;
-  return js`let ${target} = at < end ? buffer[at] : 128;
+  return js`${target} = at < end ? buffer[at] : 128;
     if (${target} < ${Math.min(limit, 128)}) { at += 1;${unzigzag} }
     ${limit > 128 ? twoBytes : NOTHING}
     else { ${call} }`;
 }
 
-/** Declares `target` as the next scalar, and moves past it. */
+/** Sets `target` to the next scalar, and moves past it. */
 export function takeScalar(program: Program, element: ScalarElement, target: Code, zeroCopy: boolean): Code {
   switch (element.kind) {
     case "integer":
       return takeInteger(program, element, target);
     case "enum": {
-      const [start, number] = [program.name("start"), program.name("number")];
+      const start = program.local("start");
       return js`const ${start} = at;
-        ${takeInteger(program, element.carrier, number)}
-        ${enumFromWire(program, element.type, number, target, start)}`;
+        ${takeInteger(program, element.carrier, target)}
+        ${enumFromWire(program, element.type, target, start)}`;
     }
     case "float":
       return takeNumber(program, element.type, target, "little");
     case "bool":
-      return js`let ${target};
-        if (at < end && buffer[at] < 128) ${target} = buffer[at++] !== 0;
+      return js`if (at < end && buffer[at] < 128) ${target} = buffer[at++] !== 0;
         else { ${target} = ${program.use({ readBool })}(reader, at, end); at = reader.offset; }`;
     case "string":
     case "bytes": {
-      const stop = program.name("stop");
+      const stop = program.local("stop");
       const read =
         element.kind === "string"
           ? js`${program.use({ readUtf8 })}(reader, at, ${stop})`
           : js`${program.use({ readBytes })}(reader, at, ${stop}, ${zeroCopy})`;
       return js`${takeExtent(program, stop)}
-        const ${target} = ${read}; at = ${stop};`;
+        ${target} = ${read}; at = ${stop};`;
     }
   }
 }

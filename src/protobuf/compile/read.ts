@@ -1,11 +1,12 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
 import { emptyCollection, putEntry } from "../../codegen/collections.js";
+import { titleOf } from "../../codegen/names.js";
 import { checkDepth, depthLimit, instantiate } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
-import { finishList } from "../../schema/collections.js";
-import { fieldSegment, rootName } from "../../schema/paths.js";
-import { entrySegment, missingCase, primitiveZero, zeroOf } from "../members.js";
+import { finishList } from "../../runtime/collections.js";
+import { fieldSegment, rootName } from "../../runtime/paths.js";
+import { entrySegment, missingCase, primitiveZero, zeroOf } from "../runtime/members.js";
 import {
   type Body,
   type Conversion,
@@ -21,10 +22,10 @@ import {
   type Slot,
   tagFor,
   wireTypeOf,
-} from "../model.js";
-import { readTimestamp } from "../timestamp.js";
-import { keepUnknown, noteUnknown } from "../unknown.js";
-import { addRange, readTag } from "../wire.js";
+} from "../runtime/model.js";
+import { readTimestamp } from "../runtime/timestamp.js";
+import { keepUnknown, noteUnknown } from "../runtime/unknown.js";
+import { addRange, readTag } from "../runtime/wire.js";
 import { readList } from "./read-lists.js";
 import { takeExtent, takeScalar } from "./read-scalars.js";
 
@@ -56,7 +57,7 @@ function defers({ shape }: Member): boolean {
 }
 
 /** Generates a function for each message and each kind of map entry. In both, `depth` objects enclose the fields. */
-export class Generator {
+export class ProtobufReadCompiler {
   constructor(
     readonly program: Program,
     readonly settings: ProtobufSettings,
@@ -64,7 +65,7 @@ export class Generator {
   ) {}
 
   message(message: Message): Code {
-    return this.program.once(message, "", "read", (name) => {
+    return this.program.once(message, "", `read${titleOf(rootName(message.schema))}`, (name) => {
       const body = js`${this.instance(message)}
         return instance;`;
       this.program.declareFunction(name, `read ${rootName(message.schema)}`, js`reader, at, end, more, depth`, body);
@@ -75,7 +76,7 @@ export class Generator {
   instance(message: Message): Code {
     const { program } = this;
     const { schema } = message;
-    const locals = schema.fields.map((field) => this.locals(fieldSegment(field.name)));
+    const locals = schema.fields.map((field) => this.locals(field.name, fieldSegment(field.name)));
     const values = locals.map(({ value }) => value);
     const keep = js`${program.use({ keepUnknown })}(instance, reader, skipped);`;
     return js`${checkDepth(program, this.limit, 0, js`at`)}
@@ -87,7 +88,7 @@ export class Generator {
   private entry({ type, entry }: Entries): Code {
     const { program } = this;
     return program.once(entry, "", "readEntry", (name) => {
-      const locals = [this.locals(0), this.locals(1)];
+      const locals = [this.locals("key", 0), this.locals("item", 1)];
       const [key, value] = locals.map((member) => member.value);
       const segment = js`${program.use({ entrySegment })}(path, ${locals[0].offset} < 0 ? undefined : ${key}, position)`;
       const body = js`${this.body(entry, locals, -1, segment)}
@@ -96,10 +97,10 @@ export class Generator {
     });
   }
 
-  private locals(segment: string | number): Locals {
+  private locals(name: string, segment: string | number): Locals {
     const { program } = this;
-    const value = program.name("field");
-    const suffixed = (word: string) => program.name(`${value.text}${word}`);
+    const value = program.local(name);
+    const suffixed = (word: string) => program.local(name + word);
     const [offset, number, start, stop, more] = ["Offset", "Number", "Start", "Stop", "More"].map(suffixed);
     return { value, offset, number, start, stop, more, segment };
   }
@@ -181,7 +182,7 @@ export class Generator {
     const { shape, number } = slot;
     if (shape.kind === "list") return readList(this, shape, own.value);
     if (shape.kind === "map") {
-      const stop = program.name("stop");
+      const stop = program.local("stop");
       const read = js`${takeExtent(program, stop)}
         ${own.value} ??= ${emptyCollection(shape.type.kind)};
         ${this.entry(shape)}(reader, at, ${stop}, depth, ${own.value}, ${own.number}++); at = ${stop};`;
@@ -200,12 +201,8 @@ export class Generator {
 
   private single(element: Element, own: Locals): Code {
     const { program } = this;
-    if (!isNested(element)) {
-      const value = program.name("scalar");
-      return js`${takeScalar(program, element, value, this.settings.zeroCopy)}
-        ${own.value} = ${value};`;
-    }
-    const stop = program.name("stop");
+    if (!isNested(element)) return takeScalar(program, element, own.value, this.settings.zeroCopy);
+    const stop = program.local("stop");
     return js`${takeExtent(program, stop)}
       if (${own.start} < 0) { ${own.start} = at; ${own.stop} = ${stop}; }
       else ${own.more} = ${program.use({ addRange })}(${own.more}, at, ${stop});
@@ -289,7 +286,9 @@ export class Generator {
 /** Declares the routine that reads a message up to the reader's end, and returns its name. */
 export function compileRead(program: Program, message: Message, settings: ProtobufSettings): Code {
   const name = program.name("readRoot");
-  const read = new Generator(program, settings, depthLimit(message.schema, settings.maxDepth)).message(message);
+  const read = new ProtobufReadCompiler(program, settings, depthLimit(message.schema, settings.maxDepth)).message(
+    message,
+  );
   const body = js`const value = ${read}(reader, reader.offset, reader.end, undefined, 1);
     reader.offset = reader.end;
     return value;`;

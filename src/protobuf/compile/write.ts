@@ -1,16 +1,18 @@
 import { writeBytes } from "../../bytes/blocks.js";
+import { INTEGERS } from "../../bytes/integers.js";
 import { writeString } from "../../bytes/text-write.js";
 import { insertVaru32, putVaru32, varu32Size } from "../../bytes/varint.js";
 import { absenceTest, atPath, checkValue, enumToWire } from "../../codegen/checks.js";
-import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { type Code, js, list, NOTHING } from "../../codegen/code.js";
 import { eachItem } from "../../codegen/collections.js";
+import { titleOf } from "../../codegen/names.js";
 import { checkDepth, checkInstance, depthLimit, loadField, pickVariant } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
-import { putNumber, reserve } from "../../codegen/scalars.js";
+import { putNumber, reserve, writingRoutine } from "../../codegen/scalars.js";
+import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { weightOf } from "../../schema/graph.js";
-import { INTEGERS } from "../../schema/integers.js";
-import { fieldSegment, rootName } from "../../schema/paths.js";
-import { entrySegment, selectedCase } from "../members.js";
+import { entrySegment, selectedCase } from "../runtime/members.js";
+import type { ProtobufSettings } from "../runtime/model.js";
 import {
   type Conversion,
   DELIMITED,
@@ -24,10 +26,10 @@ import {
   type Slot,
   tagFor,
   wireTypeOf,
-} from "../model.js";
-import { putTimestamp, TIMESTAMP_ROOM } from "../timestamp.js";
-import { UNKNOWN, writeUnknown } from "../unknown.js";
-import { putInt32 } from "../wire.js";
+} from "../runtime/model.js";
+import { putTimestamp, TIMESTAMP_ROOM } from "../runtime/timestamp.js";
+import { UNKNOWN, writeUnknown } from "../runtime/unknown.js";
+import { putInt32 } from "../runtime/wire.js";
 
 /** A message of up to this many nodes is spelled out in its parent. That halves the time for rows of three numbers. */
 const INLINE_LIMIT = 12;
@@ -65,7 +67,7 @@ interface Parts {
 }
 
 /** Generates a function for each message. Every `value` is an identifier. */
-class Generator {
+class ProtobufWriteCompiler {
   constructor(
     private readonly program: Program,
     /** Absent when the type cannot nest so deeply. */
@@ -73,18 +75,18 @@ class Generator {
   ) {}
 
   message(message: Message): Code {
-    return this.program.once(message, "", "write", (name) => {
-      const body = js`let view;
-        ${this.fields(message)}
-        return at;`;
-      this.program.declareFunction(name, `write ${rootName(message.schema)}`, js`writer, value, at, depth`, body);
+    const title = rootName(message.schema);
+    return this.program.once(message, "", `write${titleOf(title)}`, (name) => {
+      const parameters = list(js`writer, value, at`, this.maxDepth !== undefined && js`depth`);
+      this.program.declareFunction(name, `write ${title}`, parameters, writingRoutine(this.fields(message, js`value`)));
     });
   }
 
-  /** Writes `value`, which `depth` objects enclose. */
-  private fields(message: Message): Code {
+  /** Writes `owner`, which `depth` objects enclose. */
+  private fields(message: Message, owner: Code): Code {
     const { program, maxDepth } = this;
     const { schema, slots } = message;
+    const [path, kept] = [program.local("path"), program.local("kept")];
     const prepared = new Map<number, [value: Code, number: Code]>();
     const fields = slots.map((slot, position) => {
       // Neighbours share one capacity check, up to the first that makes its own room.
@@ -93,41 +95,39 @@ class Generator {
       const covered = run.slice(0, run.findIndex(endsRun) + 1 || undefined);
       const room = covered.reduce((sum, next) => sum + varu32Size(next.number * 8) + roomOf(next.element), 0);
       return js`${startsRun ? reserve(room) : NOTHING}
-        path = ${fieldSegment(schema.fields[slot.index].name)};
-        ${this.slot(message, slot, prepared)}`;
+        ${path} = ${fieldSegment(schema.fields[slot.index].name)};
+        ${this.slot(message, owner, slot, prepared)}`;
     });
-    return js`${checkInstance(program, schema, js`value`)}
+    return js`${checkInstance(program, schema, owner)}
       ${checkDepth(program, maxDepth, 1)}
-      let path = "";
-      ${atPath(program, js`path`, fields)}
-      const kept = value[${program.use({ UNKNOWN })}];
-      if (kept !== undefined) at = ${program.use({ writeUnknown })}(writer, at, kept, ${program.bind(message, "message")});`;
+      let ${path} = "";
+      ${atPath(program, path, fields)}
+      const ${kept} = ${owner}[${program.use({ UNKNOWN })}];
+      if (${kept} !== undefined) at = ${program.use({ writeUnknown })}(writer, at, ${kept}, ${program.bind(message, "message")});`;
   }
 
   /** Writes a message without its byte count. A small one is spelled out, unless depth must be counted. */
   private nested(message: Message, value: Code): Code {
     if (this.maxDepth !== undefined) return js`at = ${this.message(message)}(writer, ${value}, at, depth + 1);`;
-    if (weightOf(message.schema) > INLINE_LIMIT) return js`at = ${this.message(message)}(writer, ${value}, at, 0);`;
-    return js`{
-      const value = ${value};
-      ${this.fields(message)}
-    }`;
+    if (weightOf(message.schema) <= INLINE_LIMIT) return this.fields(message, value);
+    return js`at = ${this.message(message)}(writer, ${value}, at);`;
   }
 
-  private slot(message: Message, slot: Slot, prepared: Map<number, [Code, Code]>): Code {
+  private slot(message: Message, owner: Code, slot: Slot, prepared: Map<number, [Code, Code]>): Code {
     const { program } = this;
     const { shape, number, index } = slot;
     const member = message.members[index];
+    const field = message.schema.fields[index];
     const isFirst = !prepared.has(index);
-    const [value, chosen] = prepared.get(index) ?? [program.name("field"), program.name("chosen")];
+    const [value, chosen] = prepared.get(index) ?? [program.local(field.name), program.local("chosen")];
     prepared.set(index, [value, chosen]);
-    const load = js`let ${value} = ${loadField(program, js`value`, message.schema.fields[index])};
+    const load = js`let ${value} = ${loadField(program, owner, field)};
       ${this.convert(member.outer, value)}`;
     if (shape.kind === "list") return js`${load}\n${this.list(shape, value)}`;
     if (shape.kind === "map") return js`${load}\n${this.map(shape, value)}`;
     if (shape.kind === "oneof") {
       const { element, conversion } = shape.cases[shape.cases.findIndex((entry) => entry.number === number)];
-      return js`${isFirst ? [load, this.choose(member, shape, value, chosen)] : NOTHING}
+      return js`${isFirst ? [load, this.choose(member, shape, owner, value, chosen)] : NOTHING}
         if (${chosen} === ${number}) {
           ${this.convert(conversion, value)}
           ${this.field(number, element, value, false)}
@@ -146,13 +146,13 @@ class Generator {
   }
 
   /** Declares `chosen` as the number of the oneof's case, or 0. */
-  private choose({ presence, inner }: Member, oneof: Oneof, value: Code, chosen: Code): Code {
+  private choose({ presence, inner }: Member, oneof: Oneof, owner: Code, value: Code, chosen: Code): Code {
     const { program } = this;
-    const absent = program.name("absent");
+    const absent = program.local("absent");
     const { type, selector, cases } = oneof;
     let number = NOTHING;
     if (selector) {
-      const key = loadField(program, js`value`, selector.field);
+      const key = loadField(program, owner, selector.field);
       number = js`${program.use({ selectedCase })}(${program.bind(oneof, "oneof")}, ${key}, ${absent})`;
     } else if (type.kind === "union") {
       const numbers = cases.map((entry) => entry.number);
@@ -165,7 +165,7 @@ class Generator {
 
   private list({ type, number, element, conversion, packed }: List, items: Code): Code {
     const { program } = this;
-    const count = program.name("count");
+    const count = program.local("count");
     const all = eachItem(program, items, count, (item) => {
       const parts = packed ? this.parts(element, item) : undefined;
       return js`${this.convert(conversion, item)}
@@ -181,7 +181,7 @@ class Generator {
 
   private map({ type, number, entry }: Entries, entries: Code): Code {
     const { program } = this;
-    const [index, key, item] = [program.name("index"), program.name("key"), program.name("item")];
+    const [index, key, item] = [program.local("index"), program.local("key"), program.local("item")];
     const fields = entry.members.map(({ outer, shape }, member) => {
       const value = member === 0 ? key : item;
       const write = js`${this.convert(outer, value)}
@@ -204,7 +204,7 @@ class Generator {
 
   /** Puts a byte count in front of what `body` writes. One byte is left for it, and a longer count moves the rest. */
   private delimited(body: Code): Code {
-    const start = this.program.name("start");
+    const start = this.program.local("start");
     return js`const ${start} = ++at;
       ${body}
       if (at - ${start} < 128) writer.view.setUint8(${start} - 1, at - ${start});
@@ -226,10 +226,10 @@ class Generator {
     if (element.kind === "message") return { check: NOTHING, put: this.delimited(this.nested(element.message, value)) };
     if (element.kind === "enum") {
       const { type, carrier } = element;
-      const number = program.name("number");
+      const [check, number] = enumToWire(program, type, value);
       const isNarrower = type.admits === "any" && element.named && carrier.type !== type.base;
       return {
-        check: js`${enumToWire(program, type, value, number)}
+        check: js`${check}
           ${isNarrower ? checkValue(program, carrier.type, number) : NOTHING}`,
         isSet: js`${number} !== 0`,
         put: this.integer(carrier, carrier.type.big ? js`BigInt(${number})` : number),
@@ -266,7 +266,7 @@ class Generator {
     if (encoding === "fixed") return putNumber(program, type.big ? INTEGERS.u64 : INTEGERS.i32, value, "little");
     if (type.big) return putNumber(program, encoding === "zigzag" ? INTEGERS.vari64 : INTEGERS.varu64, value, "little");
     // Unlike `putNumber`, this spells out two bytes as well: here every integer is a varint, not just the small ones.
-    const wire = encoding === "zigzag" ? program.name("zigzag") : value;
+    const wire = encoding === "zigzag" ? program.local("zigzag") : value;
     const put = program.use(type.signed && encoding === "varint" ? { putInt32 } : { putVaru32 });
     return js`${encoding === "zigzag" ? js`const ${wire} = ((${value} << 1) ^ (${value} >> 31)) >>> 0;` : NOTHING}
       if (${wire} >>> 7 === 0) view.setUint8(at++, ${wire});
@@ -276,10 +276,16 @@ class Generator {
 }
 
 /** Declares the routine that writes a message, and returns its name. */
-export function compileWrite(program: Program, message: Message, maxDepth: number): Code {
+export function compileWrite(program: Program, message: Message, { maxDepth }: ProtobufSettings): Code {
+  const limit = depthLimit(message.schema, maxDepth);
+  const write = new ProtobufWriteCompiler(program, limit).message(message);
+  if (limit === undefined) return write;
   const name = program.name("writeRoot");
-  const write = new Generator(program, depthLimit(message.schema, maxDepth)).message(message);
-  const body = js`return ${write}(writer, value, at, 0);`;
-  program.declareFunction(name, `serialize ${rootName(message.schema)}`, js`writer, value, at`, body);
+  program.declareFunction(
+    name,
+    `serialize ${rootName(message.schema)}`,
+    js`writer, value, at`,
+    js`return ${write}(writer, value, at, 0);`,
+  );
   return name;
 }

@@ -1,12 +1,13 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, join, js, NOTHING } from "../../codegen/code.js";
 import { atItem, atKey, atValue, emptyCollection, putEntry } from "../../codegen/collections.js";
+import { titleOf } from "../../codegen/names.js";
 import { checkDepth, conditionTest, depthLimit, instantiate, switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
-import { addItem, checkNewKey, finishList } from "../../schema/collections.js";
-import { canBeMissing, missingValue } from "../../schema/instances.js";
-import type { Field, Schema } from "../../schema/model.js";
-import { itemSegment } from "../../schema/paths.js";
+import { addItem, checkNewKey, finishList } from "../../runtime/collections.js";
+import { canBeMissing, missingValue } from "../../runtime/instances.js";
+import type { Field } from "../../runtime/model.js";
+import { itemSegment } from "../../runtime/paths.js";
 import {
   attributeOf,
   checkParent,
@@ -21,14 +22,14 @@ import {
   unwanted,
   variantOf,
   withText,
-} from "../elements.js";
-import { parseInteger } from "../numbers.js";
-import type { XmlSettings } from "../options.js";
-import { planOf } from "../plan.js";
-import type { Body, Content, ListShape, MapShape, Member, Name, Scalar, Shape } from "../shapes.js";
+} from "../runtime/elements.js";
+import type { Body, Content, ListShape, MapShape, Member, Name, Plan, Shape } from "../runtime/model.js";
+import type { XmlSettings } from "../runtime/options.js";
+import { parseInteger } from "../text/numbers.js";
+import type { Scalar } from "../text/scalar.js";
 
 // Each `node` is an identifier, and each `target` a variable to assign. `depth` is always in scope.
-class Generator {
+class XmlReadCompiler {
   /** The values of the current object's fields so far. */
   private earlier: readonly Code[] = [];
 
@@ -57,8 +58,8 @@ class Generator {
       case "map":
         return this.map(shape, js`${this.parts(node, shape.content)}[0]`, target);
       case "tuple": {
-        const parts = program.name("parts");
-        const items = shape.items.map(() => program.name("item"));
+        const parts = program.local("parts");
+        const items = shape.items.map(() => program.local("item"));
         const reads = shape.items.map(
           (item, index) => js`let ${items[index]};
             ${atPath(program, js`${itemSegment(index)}`, this.required(item, js`${parts}[${index}]`, node, items[index]))}`,
@@ -105,7 +106,7 @@ class Generator {
   }
 
   private required(shape: Shape, found: Code, parent: Code, target: Code): Code {
-    const node = this.program.name("node");
+    const node = this.program.local("node");
     return js`const ${node} = ${found} ?? ${this.missing(parent, shape.tag, "element")};
       ${this.element(shape, node, target)}`;
   }
@@ -113,7 +114,7 @@ class Generator {
   /** Runs `body` for `first` and each sibling after it that has the name, counting them in `index`. */
   private each(first: Code, name: Name, body: (node: Code, index: Code) => Code): Code {
     const { program } = this;
-    const [node, index] = [program.name("node"), program.name("index")];
+    const [node, index] = [program.local("node"), program.local("index")];
     const isOther = name.aliases
       ? js`!${program.use({ matches })}(${node}, ${program.bind(name, "tag")})`
       : js`${node}.name !== ${name.name} || ${node}.namespace !== ${name.namespace}`;
@@ -126,7 +127,7 @@ class Generator {
 
   private list({ schema, item }: ListShape, first: Code, target: Code): Code {
     const { program } = this;
-    const [list, value] = [program.name("list"), program.name("item")];
+    const [list, value] = [program.local("list"), program.local("item")];
     const isSet = schema.kind === "set";
     const loop = this.each(first, item.tag, (node, index) =>
       atItem(program, index, [
@@ -146,7 +147,7 @@ class Generator {
 
   private map(shape: MapShape, first: Code, target: Code): Code {
     const { program } = this;
-    const [entries, parts, key, value] = ["entries", "parts", "key", "item"].map((word) => program.name(word));
+    const [entries, parts, key, value] = ["entries", "parts", "key", "item"].map((word) => program.local(word));
     const loop = this.each(first, shape.entry, (node, index) => {
       const readKey = atKey(program, index, [
         js`${parts} = ${this.parts(node, shape.entryContent)};`,
@@ -242,10 +243,10 @@ class Generator {
   private object(body: Body): Code {
     const { program } = this;
     const { schema, members } = body;
-    return program.once(body, "", "readObject", (name) => {
+    return program.once(body, "", `read${titleOf(schema.name) || "Object"}`, (name) => {
       const outer = this.earlier;
-      const nodes = members.map(() => program.name("found"));
-      const values = members.map(() => program.name("member"));
+      const nodes = members.map(({ field }) => program.local(`${field.name}Node`));
+      const values = members.map(({ field }) => program.local(field.name));
       const fields = members.map((member, index) => {
         this.earlier = values.slice(0, index);
         return this.field(body, member, nodes[index], values[index]);
@@ -261,12 +262,12 @@ class Generator {
 }
 
 /** Declares the function that returns the value of a root element, and returns its name. */
-export function compileRead(program: Program, schema: Schema, settings: XmlSettings): Code {
-  const generator = new Generator(program, settings, depthLimit(schema, settings.maxDepth));
+export function compileRead(program: Program, { schema, root }: Plan, settings: XmlSettings): Code {
+  const compiler = new XmlReadCompiler(program, settings, depthLimit(schema, settings.maxDepth));
   const name = program.name("readRoot");
   const code = js`const depth = 0;
     let result;
-    ${generator.element(planOf(schema).root, js`root`, js`result`)}
+    ${compiler.element(root, js`root`, js`result`)}
     return result;`;
   program.declareFunction(name, "read", js`root`, code);
   return name;

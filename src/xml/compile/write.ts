@@ -1,6 +1,7 @@
 import { absenceTest, atPath, checkValue } from "../../codegen/checks.js";
 import { type Code, join, js, NOTHING } from "../../codegen/code.js";
 import { atKey, atValue, eachItem } from "../../codegen/collections.js";
+import { titleOf } from "../../codegen/names.js";
 import {
   checkDepth,
   checkInstance,
@@ -11,24 +12,23 @@ import {
   underCondition,
 } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
-import { entriesOf, itemsOf } from "../../schema/collections.js";
-import { canBeMissing } from "../../schema/instances.js";
-import type { Schema } from "../../schema/model.js";
-import { itemSegment } from "../../schema/paths.js";
-import { escapeAttribute, escapeText } from "../characters.js";
-import { checkLeftOut, deeper, EMPTY, enclose, NIL, secondAbsence } from "../markup.js";
-import type { XmlSettings } from "../options.js";
-import { planOf } from "../plan.js";
+import { entriesOf, itemsOf } from "../../runtime/collections.js";
+import { canBeMissing } from "../../runtime/instances.js";
+import { itemSegment } from "../../runtime/paths.js";
+import { checkLeftOut, deeper, EMPTY, enclose, NIL, secondAbsence } from "../runtime/markup.js";
+import type { Plan } from "../runtime/model.js";
 import {
   type Body,
   canVanish,
   type ListShape,
   type MapShape,
   type Member,
-  type Scalar,
   type Shape,
   type Tag,
-} from "../shapes.js";
+} from "../runtime/model.js";
+import type { XmlSettings } from "../runtime/options.js";
+import { escapeAttribute, escapeText } from "../text/characters.js";
+import type { Scalar } from "../text/scalar.js";
 
 /** Where generated code stands. `depth` is in scope too. */
 interface Place {
@@ -49,7 +49,7 @@ function indented(indent: Code | undefined, markup: Code | string): Code {
   return indent ? js`${indent} + ${markup}` : js`${markup}`;
 }
 
-class Generator {
+class XmlWriteCompiler {
   constructor(
     private readonly program: Program,
     private readonly settings: XmlSettings,
@@ -83,7 +83,7 @@ class Generator {
         return this.parent(shape.tag, place, (inside) => this.entries(shape, value, inside));
       case "tuple":
         return this.parent(shape.tag, place, (inside) => {
-          const names = shape.items.map(() => program.name("item"));
+          const names = shape.items.map(() => program.local("item"));
           const items = shape.items.map((item, index) =>
             atPath(program, js`${itemSegment(index)}`, this.element(item, names[index], inside)),
           );
@@ -104,7 +104,7 @@ class Generator {
           this.element(shape.cases.get(type) as Shape, value, place),
         );
       case "converted": {
-        const wire = program.name("wire");
+        const wire = program.local("wire");
         return js`const ${wire} = ${program.bind(shape.schema.to, "convert")}(${value});
           ${this.element(shape.inner, wire, place)}`;
       }
@@ -123,7 +123,7 @@ class Generator {
   /** Returns the declarations for an element's children, and their place. */
   private inside({ indent, earlier }: Omit<Place, "out">): [Code, Place] {
     const { program } = this;
-    const inside = { out: program.name("content"), indent: indent && program.name("inner"), earlier };
+    const inside = { out: program.local("content"), indent: indent && program.local("inner"), earlier };
     const declarations = js`let ${inside.out} = "";
       ${inside.indent ? js`const ${inside.indent} = ${program.use({ deeper })}(${indent});` : NOTHING}`;
     return [declarations, inside];
@@ -139,7 +139,7 @@ class Generator {
 
   private items({ schema, item }: ListShape, value: Code, place: Place): Code {
     const { program } = this;
-    const items = schema.kind === "set" ? program.name("items") : value;
+    const items = schema.kind === "set" ? program.local("items") : value;
     const check =
       schema.kind === "set"
         ? js`const ${items} = ${program.use({ itemsOf })}(${program.bind(schema, "setType")}, ${value});`
@@ -150,7 +150,7 @@ class Generator {
 
   private entries(shape: MapShape, value: Code, place: Place): Code {
     const { program } = this;
-    const [entries, index, key, item] = ["entries", "index", "key", "item"].map((word) => program.name(word));
+    const [entries, index, key, item] = ["entries", "index", "key", "item"].map((word) => program.local(word));
     const sides = (inside: Place) => js`
       ${atKey(program, index, this.element(shape.key, key, inside))}
       ${atValue(program, key, index, this.element(shape.value, item, inside))}`;
@@ -168,7 +168,7 @@ class Generator {
     }
     const [check, text] = this.spell(member.scalar, value, "tag" in member ? { escapeAttribute } : { escapeText });
     return js`${check}
-      ${"tag" in member ? js`attributes += ${` ${member.tag.name}="`} + ${text} + '"';` : js`${place.out} += ${text};`}`;
+      ${"tag" in member ? js`attributes += ${` ${member.tag.name}="`} + ${text} + ${'"'};` : js`${place.out} += ${text};`}`;
   }
 
   private member(member: Member, value: Code, place: Place): Code {
@@ -176,7 +176,7 @@ class Generator {
     const leftOut = () => js`${program.use({ checkLeftOut })}(${program.bind(member.field, "field")}, ${value});`;
     let write: Code;
     if (canVanish(member) && canBeMissing(member.field)) {
-      const before = program.name("before");
+      const before = program.local("before");
       write = js`const ${before} = ${place.out}.length;
         ${this.present(member, value, place)}
         if (${place.out}.length === ${before}) ${leftOut()}`;
@@ -199,11 +199,11 @@ class Generator {
   private object(body: Body): Code {
     const { program, settings } = this;
     const { schema, members, content } = body;
-    return program.once(body, "", "writeObject", (name) => {
+    return program.once(body, "", `write${titleOf(schema.name) || "Object"}`, (name) => {
       // White space beside text would become part of it.
       const indent = settings.indent && !content.text ? js`indent` : undefined;
       const [declarations, inside] = this.inside({ indent, earlier: [] });
-      const values = members.map(() => program.name("member"));
+      const values = members.map(({ field }) => program.local(field.name));
       const fields = members.map((member, index) =>
         this.field(body, member, values[index], { ...inside, earlier: values.slice(0, index) }),
       );
@@ -222,13 +222,13 @@ class Generator {
 }
 
 /** Declares the function that returns the root element of a value, and returns its name. */
-export function compileWrite(program: Program, schema: Schema, settings: XmlSettings): Code {
-  const generator = new Generator(program, settings, depthLimit(schema, settings.maxDepth));
+export function compileWrite(program: Program, { schema, root }: Plan, settings: XmlSettings): Code {
+  const compiler = new XmlWriteCompiler(program, settings, depthLimit(schema, settings.maxDepth));
   const name = program.name("writeRoot");
   const place = { out: js`markup`, indent: settings.indent ? js`indent` : undefined, earlier: [] };
   const code = js`const depth = 0;
     let markup = "";
-    ${generator.element(planOf(schema).root, js`root`, place)}
+    ${compiler.element(root, js`root`, place)}
     return markup;`;
   program.declareFunction(name, "write", js`root, indent`, code);
   return name;

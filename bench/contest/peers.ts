@@ -1,0 +1,143 @@
+import { createRequire } from "node:module";
+import v8 from "node:v8";
+import avro from "avsc";
+import { isNativeAccelerationEnabled as cborIsNative, Encoder } from "cbor-x";
+import { isNativeAccelerationEnabled as msgpackIsNative, Packr } from "msgpackr";
+import protobuf from "protobufjs";
+import type { ObjectSchema, Schema } from "../../src/runtime/model.js";
+
+/** Another serializer, set up for one type. */
+export interface Peer {
+  encode(value: unknown): Uint8Array;
+  decode(bytes: Buffer): unknown;
+}
+
+const require = createRequire(import.meta.url);
+
+function unsupported(schema: Schema): never {
+  throw new Error(`it has no form for ${schema.kind}`);
+}
+
+/** No peer's enums can spell names such as "PG-13" and give them back as strings, so those travel as text. */
+function plain(schema: Schema): Schema {
+  if (schema.kind !== "enum") return schema;
+  return schema.textual ? { kind: "string", encoding: "utf8", length: { kind: "rest" } } : schema.base;
+}
+
+function fieldsOf<Type>(schema: ObjectSchema, convert: (type: Schema) => Type): Record<string, Type> {
+  return Object.fromEntries(schema.fields.map(({ name, type }) => [name, convert(type)]));
+}
+
+function avroType(given: Schema): unknown {
+  const schema = plain(given);
+  if (schema.kind === "integer") return schema.max > 0x7fff_ffff ? "long" : "int";
+  if (schema.kind === "float") return "double";
+  if (schema.kind === "bool") return "boolean";
+  if (schema.kind === "string") return "string";
+  if (schema.kind === "presence") return ["null", avroType(schema.inner)];
+  if (schema.kind === "array") return { type: "array", items: avroType(schema.item) };
+  if (schema.kind !== "object") return unsupported(schema);
+  return {
+    type: "record",
+    name: schema.name,
+    fields: schema.fields.map(({ name, type }) => ({ name, type: avroType(type) })),
+  };
+}
+
+/** schemapack and Fury both name their integers as `uint16`. */
+function integerName({ signed, bits }: { signed: boolean; bits: number }): string {
+  return `${signed ? "int" : "uint"}${bits}`;
+}
+
+function schemapackType(given: Schema): unknown {
+  const schema = plain(given);
+  if (schema.kind === "integer") return integerName(schema);
+  if (schema.kind === "float") return "float64";
+  if (schema.kind === "bool" || schema.kind === "string") return schema.kind;
+  if (schema.kind === "array") return [schemapackType(schema.item)];
+  return schema.kind === "object" ? fieldsOf(schema, schemapackType) : unsupported(schema);
+}
+
+function furyType(given: Schema): unknown {
+  const { Type } = require("@furyjs/fury");
+  const schema = plain(given);
+  if (schema.kind === "integer") return Type[integerName(schema)]();
+  if (schema.kind === "float") return Type.double();
+  if (schema.kind === "bool" || schema.kind === "string") return Type[schema.kind]();
+  // Fury's numbers read null as 0, so a nullable one has to be its dynamic type.
+  if (schema.kind === "presence") return plain(schema.inner).kind === "string" ? Type.string() : Type.any();
+  if (schema.kind === "array") return Type.array(furyType(schema.item));
+  return schema.kind === "object" ? Type.object(schema.name, fieldsOf(schema, furyType)) : unsupported(schema);
+}
+
+function protobufField(given: Schema, root: protobuf.Root): { type: string; rule?: string; options?: object } {
+  const schema = plain(given);
+  if (schema.kind === "integer") return { type: schema.signed ? "sint32" : "uint32" };
+  if (schema.kind === "float") return { type: "double" };
+  if (schema.kind === "bool" || schema.kind === "string") return { type: schema.kind };
+  if (schema.kind === "presence") return { ...protobufField(schema.inner, root), options: { proto3_optional: true } };
+  if (schema.kind === "array") return { ...protobufField(schema.item, root), rule: "repeated" };
+  if (schema.kind !== "object") return unsupported(schema);
+  root.add(protobufMessage(schema.name, schema.fields, root));
+  return { type: schema.name };
+}
+
+function protobufMessage(name: string, fields: readonly { name: string; type: Schema }[], root: protobuf.Root) {
+  const json: protobuf.IType = { fields: {}, oneofs: {} };
+  fields.forEach((field, index) => {
+    const described = protobufField(field.type, root);
+    json.fields[field.name] = { ...described, id: index + 1 };
+    if (described.options) Object.assign(json.oneofs ?? {}, { [`_${field.name}`]: { oneof: [field.name] } });
+  });
+  return protobuf.Type.fromJSON(name, json);
+}
+
+function protobufjs(schema: Schema, encode: (type: protobuf.Type, message: object) => Uint8Array): Peer {
+  const root = new protobuf.Root();
+  const isMessage = schema.kind === "object";
+  const type = protobufMessage("Root", isMessage ? schema.fields : [{ name: "rows", type: schema }], root);
+  root.add(type).resolveAll();
+  if (isMessage) return { encode: (value) => encode(type, value as object), decode: (bytes) => type.decode(bytes) };
+  return { encode: (rows) => encode(type, { rows }), decode: (bytes) => Reflect.get(type.decode(bytes), "rows") };
+}
+
+function msgpackr(bundleStrings: boolean): Peer {
+  if (!msgpackIsNative) throw new Error("its native add-on did not load");
+  const packr = new Packr({ structures: [], bundleStrings });
+  return { encode: (value) => packr.pack(value), decode: (bytes) => packr.unpack(bytes) };
+}
+
+function cbor(bundleStrings: boolean): Peer {
+  if (!cborIsNative) throw new Error("its native add-on did not load");
+  const encoder = new Encoder({ structures: [], bundleStrings });
+  return { encode: (value) => encoder.encode(value), decode: (bytes) => encoder.decode(bytes) };
+}
+
+/** Sets each peer up from our description of the type. One that cannot express it throws. */
+export const PEERS: Readonly<Record<string, (schema: Schema) => Peer>> = {
+  avsc(schema) {
+    const type = avro.Type.forSchema(avroType(schema) as avro.Schema, { wrapUnions: false });
+    return { encode: (value) => type.toBuffer(value), decode: (bytes) => type.fromBuffer(bytes) };
+  },
+  msgpackr: () => msgpackr(false),
+  "msgpackr bundled": () => msgpackr(true),
+  "cbor-x": () => cbor(false),
+  "cbor-x bundled": () => cbor(true),
+  protobufjs: (schema) => protobufjs(schema, (type, message) => type.encode(message).finish(true)),
+  "protobufjs reusing"(schema) {
+    const writer = protobuf.Writer.create();
+    return protobufjs(schema, (type, message) => type.encode(message, writer.reset()).finish());
+  },
+  schemapack: (schema) => require("schemapack").build(schemapackType(schema), false),
+  fury(schema) {
+    const { default: Fury } = require("@furyjs/fury");
+    const fury = new Fury({ refTracking: false, useSliceString: true });
+    const { serialize, deserialize } = fury.registerSerializer(furyType(schema));
+    return { encode: serialize, decode: deserialize };
+  },
+  JSON: () => ({
+    encode: (value) => Buffer.from(JSON.stringify(value)),
+    decode: (bytes) => JSON.parse(bytes.toString()),
+  }),
+  v8: () => ({ encode: (value) => v8.serialize(value), decode: (bytes) => v8.deserialize(bytes) }),
+};

@@ -1,0 +1,82 @@
+import type { Endian } from "../../bytes/endian.js";
+import { type Code, js, list, NOTHING, plus } from "../../codegen/code.js";
+import { checkDepth, depthLimit } from "../../codegen/objects.js";
+import type { Program } from "../../codegen/program.js";
+import type { ListSchema, ObjectSchema, Schema } from "../../runtime/model.js";
+import { reachable, weightOf } from "../../schema/graph.js";
+import { itemsMayBeEmpty } from "../plan/layout.js";
+import type { BinarySettings } from "../runtime/options.js";
+
+/** Where in a generated function some code goes. */
+export interface Scope {
+  readonly endian: Endian;
+  /** How many objects enclose it within this function. */
+  readonly depth: number;
+  /** The locals that hold the enclosing object's earlier fields. */
+  readonly earlier: readonly Code[];
+  /** Its bytes are already accounted for: there is room on write, or input on read. */
+  readonly covered: boolean;
+}
+
+/** An object up to this many nodes is spelled out in its parent. A larger one gets a function, which bounds the text. */
+const INLINE_LIMIT = 48;
+
+/** What the two directions of the positional compiler share. */
+export abstract class BinaryCompiler {
+  /** Absent when the type cannot nest so deeply, and its code need not count. */
+  private readonly limit: number | undefined;
+
+  /** `newState` makes the state of one message, and is absent if the type needs none. */
+  constructor(
+    readonly program: Program,
+    readonly root: Schema,
+    readonly settings: BinarySettings,
+    private readonly newState: Code | undefined,
+  ) {
+    this.limit = depthLimit(root, settings.maxDepth);
+  }
+
+  /** The scope at the top of a function. */
+  top(endian: Endian): Scope {
+    return { endian, depth: 0, earlier: [], covered: false };
+  }
+
+  inlines(schema: ObjectSchema): boolean {
+    const weight = weightOf(schema);
+    return weight <= INLINE_LIMIT || (schema === this.root && weight < Infinity);
+  }
+
+  /** Lists `first`, then what every function passes on. `depth` objects enclose the call within its own function. */
+  carrying(first: Code, depth = 0): Code {
+    return list(first, this.newState && js`state`, this.limit !== undefined && plus(js`depth`, depth));
+  }
+
+  /** Declares what a root routine passes on. */
+  preamble(): Code {
+    return js`${this.newState ? js`const state = ${this.newState};` : NOTHING}
+      ${this.limit === undefined ? NOTHING : js`const depth = 0;`}`;
+  }
+
+  /** Makes the strings that an extensible object interns last only as long as `body`. */
+  scopeInterned(schema: ObjectSchema, body: Code): Code {
+    if (!reachable(schema).some(({ kind }) => kind === "interned")) return body;
+    const kept = this.program.local("kept");
+    return js`const ${kept} = state.internedCount;
+      ${body}
+      state.forgetInterned(${kept});`;
+  }
+
+  /** Wraps the code for an item, so that one that turns out to be empty is counted. `offset` is given on read. */
+  chargeEmpty(schema: ListSchema, item: Code, offset?: Code): Code {
+    if (!itemsMayBeEmpty(schema)) return item;
+    const start = this.program.local("start");
+    return js`const ${start} = at;
+      ${item}
+      if (at === ${start}) state.addEmptyItems(${list(js`1`, offset)});`;
+  }
+
+  /** Checks the depth of an object that starts here. `offset` is given on read. */
+  checkDepth(scope: Scope, offset?: Code): Code {
+    return checkDepth(this.program, this.limit, scope.depth + 1, offset);
+  }
+}

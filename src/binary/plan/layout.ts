@@ -1,0 +1,230 @@
+import type {
+  Field,
+  Length,
+  ListSchema,
+  MapSchema,
+  ObjectSchema,
+  Prefix,
+  Schema,
+  SizedSchema,
+  StringSchema,
+} from "../../runtime/model.js";
+import { children, memoized, reachable } from "../../schema/graph.js";
+
+/** One stretch of an object's bytes: a field, or bit fields that together end on a byte. */
+export interface Step {
+  /** The bytes to skip first, from `@padding` and alignment. */
+  readonly padding: number;
+  readonly fields: readonly Field[];
+  /** How many bits the fields share. It is 0 for an ordinary field. */
+  readonly bits: number;
+}
+
+export interface Layout {
+  readonly steps: readonly Step[];
+  /** The bytes after the last field, which round the size up to the alignment. */
+  readonly tail: number;
+  readonly alignment: number;
+  /** Some field depends on the values of earlier ones. */
+  readonly looksBack: boolean;
+}
+
+/** The width of a bit field, through the types that may wrap one. It is 0 for anything else. */
+export function bitWidthOf(schema: Schema): number {
+  if (schema.kind === "integer") return schema.form === "bits" ? schema.bits : 0;
+  if (schema.kind === "bool") return schema.bit ? 1 : 0;
+  if (schema.kind === "enum") return bitWidthOf(schema.base);
+  const wraps = schema.kind === "converted" || schema.kind === "constant" || schema.kind === "endian";
+  return wraps ? bitWidthOf(schema.inner) : 0;
+}
+
+/** Says whether a type needs the value of an earlier field of the object that holds it. */
+export function refersBack(schema: Schema): boolean {
+  if (schema.kind === "choice" || ("length" in schema && schema.length.kind === "field")) return true;
+  return schema.kind !== "object" && children(schema).some(refersBack);
+}
+
+/** The least that a prefix takes, which is all of it unless it is a varint. */
+export function prefixSize({ type }: Prefix): number {
+  return type.form === "varint" ? 1 : type.bits / 8;
+}
+
+export function sum<Item>(items: readonly Item[], measure: (item: Item) => number): number {
+  return items.reduce((total, item) => total + measure(item), 0);
+}
+
+/** The size of one item of a collection, or of a key with its value, given a way to measure a type. */
+export function itemSize(schema: ListSchema | MapSchema, measure: (schema: Schema) => number): number {
+  return "item" in schema ? measure(schema.item) : measure(schema.key) + measure(schema.value);
+}
+
+/** The size of a step, given a way to measure its field. */
+export function stepSize(step: Step, measure: (schema: Schema) => number): number {
+  return step.padding + (step.bits > 0 ? step.bits / 8 : measure(step.fields[0].type));
+}
+
+function fixedRun(length: StringSchema["length"], each: () => number): number {
+  if (length.kind !== "fixed") return Infinity;
+  return length.count === 0 ? 0 : length.count * each();
+}
+
+/** The size that every value of a type has. It is Infinity when the size varies. */
+export const fixedSizeOf: (schema: Schema) => number = memoized((schema) => {
+  switch (schema.kind) {
+    case "integer":
+      return schema.form === "varint" ? Infinity : schema.bits / 8;
+    case "float":
+      return schema.bits / 8;
+    case "bool":
+      return 1;
+    case "date":
+      return 8;
+    case "enum":
+      return fixedSizeOf(schema.base);
+    case "string":
+    case "bytes":
+    case "sized":
+      return fixedRun(schema.length, () => 1);
+    case "typedArray":
+      return fixedRun(schema.length, () => schema.item.bits / 8);
+    case "array":
+    case "set":
+    case "map":
+    case "record":
+      return fixedRun(schema.length, () => sum(children(schema), fixedSizeOf));
+    case "tuple":
+    case "converted":
+    case "logical":
+    case "constant":
+    case "endian":
+      return sum(children(schema), fixedSizeOf);
+    case "object": {
+      if (schema.extensible || schema.fields.some((field) => field.when)) return Infinity;
+      const { steps, tail } = layoutOf(schema);
+      return sum(steps, (step) => stepSize(step, fixedSizeOf)) + tail;
+    }
+    case "interned":
+    case "presence":
+    case "union":
+    case "choice":
+      return Infinity;
+  }
+});
+
+function leastRun(length: Length, each: () => number): number {
+  if (length.kind === "prefix") return prefixSize(length);
+  return length.kind === "fixed" ? length.count * each() : 0;
+}
+
+function leastSize(schema: Schema, measure: (schema: Schema) => number): number {
+  const fixed = fixedSizeOf(schema);
+  if (fixed < Infinity) return fixed;
+  if (schema.kind === "object") {
+    if (schema.extensible) return 1;
+    return sum(layoutOf(schema).steps, (step) => (step.fields[0].when ? 0 : stepSize(step, measure)));
+  }
+  if (schema.kind === "union") return prefixSize(schema.tag);
+  const inside = () => sum(children(schema), measure);
+  if ("length" in schema) {
+    if (schema.length.kind === "nul" || schema.length.kind === "character") return 1;
+    return leastRun(schema.length, inside) + (schema.kind === "sized" ? inside() : 0);
+  }
+  return schema.kind === "presence" || children(schema).length === 0 ? 1 : inside();
+}
+
+/** A variant that an earlier field names is the one way for the measure to meet its own type, so this stops there. */
+const leastOutsideChoices: (schema: Schema) => number = memoized((schema) =>
+  schema.kind === "choice" ? 0 : leastSize(schema, leastOutsideChoices),
+);
+
+/** No value of a type is smaller than this. It never counts the items of a collection whose count is in the input. */
+export const leastSizeOf: (schema: Schema) => number = memoized((schema) =>
+  schema.kind === "choice" ? Math.min(...children(schema).map(leastOutsideChoices)) : leastSize(schema, leastSizeOf),
+);
+
+/** The bytes of a `sized` of fixed length, which a collection around it claims whole and those inside would claim again. */
+export function prepaidSizeOf({ length, inner }: SizedSchema): number {
+  return length.kind === "fixed" && fixedSizeOf(inner) === Infinity ? length.count : 0;
+}
+
+/** The alignment that a C compiler gives a type of fixed size. */
+function alignmentOf(schema: Schema): number {
+  if (schema.kind === "object") return layoutOf(schema).alignment;
+  if (schema.kind === "typedArray") return alignmentOf(schema.item);
+  if (schema.kind === "string") return schema.encoding === "utf16le" ? 2 : 1;
+  if (schema.kind === "bytes" || schema.kind === "sized") return 1;
+  if (schema.kind === "logical" && schema.binary.alignment) return schema.binary.alignment;
+  const inside = children(schema);
+  if (inside.length > 0) return Math.max(...inside.map(alignmentOf));
+  return [2, 4, 8].includes(fixedSizeOf(schema)) ? fixedSizeOf(schema) : 1;
+}
+
+function stepsOf({ fields }: ObjectSchema): Step[] {
+  const steps: Step[] = [];
+  for (const field of fields) {
+    const bits = bitWidthOf(field.type);
+    const open = steps.at(-1);
+    if (open && open.bits % 8 !== 0 && bits > 0 && field.padding === undefined) {
+      steps[steps.length - 1] = { ...open, fields: [...open.fields, field], bits: open.bits + bits };
+    } else steps.push({ padding: field.padding ?? 0, fields: [field], bits });
+  }
+  return steps;
+}
+
+/** For the step that starts a run of bit fields, the bytes in the whole run. `@padding` starts a new run. */
+export function bitRunAt(steps: readonly Step[], index: number): number | undefined {
+  const continues = (at: number) => steps[at]?.bits > 0 && steps[at].fields[0].padding === undefined;
+  if (steps[index].bits === 0 || (continues(index) && steps[index - 1]?.bits > 0)) return undefined;
+  let bits = steps[index].bits;
+  for (let next = index + 1; continues(next); next++) bits += steps[next].bits;
+  return bits / 8;
+}
+
+const layouts = new WeakMap<ObjectSchema, Layout>();
+
+/** Says where an object's fields lie. The answer is sound for an object that `checkedLayout` accepts. */
+export function layoutOf(schema: ObjectSchema): Layout {
+  let layout = layouts.get(schema);
+  if (layout) return layout;
+  let steps = stepsOf(schema);
+  let alignment = 1;
+  let offset = 0;
+  const gapTo = (multiple: number) => (offset < Infinity ? (multiple - (offset % multiple)) % multiple : 0);
+  if (schema.align > 1) {
+    steps = steps.map((step, index, all) => {
+      const size = step.bits > 0 ? step.bits / 8 : fixedSizeOf(step.fields[0].type);
+      const natural =
+        step.bits > 0 ? (bitRunAt(all, index) ?? 1) : size < Infinity ? alignmentOf(step.fields[0].type) : 1;
+      const multiple = Math.min(natural, schema.align);
+      alignment = Math.max(alignment, multiple);
+      offset += step.padding;
+      const gap = gapTo(multiple);
+      offset += gap + size;
+      return { ...step, padding: step.padding + gap };
+    });
+  }
+  const looksBack = schema.fields.some((field) => field.when || refersBack(field.type));
+  layout = { steps, tail: gapTo(alignment), alignment, looksBack };
+  layouts.set(schema, layout);
+  return layout;
+}
+
+/** Says whether only the message can tell if an array's items take any bytes. Each empty one is then counted alone. */
+export function itemsMayBeEmpty(schema: ListSchema | MapSchema): boolean {
+  return schema.kind === "array" && leastSizeOf(schema.item) === 0 && fixedSizeOf(schema.item) > 0;
+}
+
+/** Says whether a collection's count is charged to its message. Items of one size hold no counts to multiply it by. */
+export function claimsBytes(schema: ListSchema | MapSchema): boolean {
+  const { kind } = schema.length;
+  return kind !== "fixed" && kind !== "rest" && itemSize(schema, fixedSizeOf) === Infinity;
+}
+
+/** Says whether writing, or else reading, a type needs the state of its message. */
+export function needsState(root: Schema, direction: "write" | "read"): boolean {
+  return reachable(root).some((schema) => {
+    if (schema.kind === "sized") return direction === "read" && prepaidSizeOf(schema) > 0;
+    if (schema.kind === "typedArray" || !("item" in schema || "key" in schema)) return schema.kind === "interned";
+    return itemSize(schema, leastSizeOf) === 0 || (direction === "read" && claimsBytes(schema));
+  });
+}

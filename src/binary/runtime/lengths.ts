@@ -1,0 +1,42 @@
+import { DecodeError, EncodeError, show } from "../../errors.js";
+import type { Field, Length } from "../../runtime/model.js";
+
+/** The error for a value whose count does not suit its length. `given` is the value of the field that holds it. */
+export function wrongCount(length: Length, count: number, counted: "bytes" | "items", given?: unknown): EncodeError {
+  let reason = `expected ${length.kind === "fixed" ? length.count : show(given)} ${counted}`;
+  if (length.kind === "prefix") {
+    reason = `expected at most ${length.type.max} ${counted}, found ${count}; use a wider prefix than ${length.type.name}`;
+  } else if (length.kind === "field") {
+    reason += `, as ${length.name} says, found ${count}; set ${length.name} to match`;
+  } else reason += `, found ${count}`;
+  return new EncodeError("length", reason);
+}
+
+/** The error for text that is longer than its fixed length. */
+export function textTooLong(room: number, size: number): EncodeError {
+  return new EncodeError("length", `expected at most ${room} bytes of text, found ${size}; shorten it`);
+}
+
+/** Says whether the value of a length field agrees with a count. */
+export function countMatches(given: unknown, count: number): boolean {
+  return (typeof given === "bigint" ? Number(given) : given) === count;
+}
+
+/** Checks a count that came from the input, in a prefix or a field. */
+export function checkedCount(given: unknown, offset: number): number {
+  const count = typeof given === "bigint" ? Number(given) : given;
+  if (Number.isInteger(count) && (count as number) >= 0) return count as number;
+  throw new DecodeError("invalid", `expected a count from 0 up, found ${show(given)}`, { offset });
+}
+
+/** The error for a count of items that the input is too short to hold. */
+export function tooManyItems(count: number, least: number, offset: number): DecodeError {
+  const reason = `expected ${count} items, which take at least ${count * least} bytes, found fewer`;
+  return new DecodeError("truncated", reason, { offset });
+}
+
+/** The error for an extensible object that ends before a field with nothing to fall back on. */
+export function missingField({ name }: Field, offset: number): DecodeError {
+  const reason = `expected ${name}, but the object was written without it`;
+  return new DecodeError("missing", `${reason}; give it a @defaultValue, or make it nullable or optional`, { offset });
+}

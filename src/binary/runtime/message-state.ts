@@ -1,0 +1,92 @@
+import type { ByteReader } from "../../bytes/reader.js";
+import { readString } from "../../bytes/text-read.js";
+import { writeString } from "../../bytes/text-write.js";
+import { putVaru32, readVaru32 } from "../../bytes/varint.js";
+import type { ByteWriter } from "../../bytes/writer.js";
+import { DecodeError, EncodeError } from "../../errors.js";
+import { tooManyItems } from "./lengths.js";
+
+/** Items of no width cost memory but no input, so a message may hold only so many. */
+const MAX_EMPTY_ITEMS = 65_536;
+const TOO_MANY_EMPTY = `expected at most ${MAX_EMPTY_ITEMS} items of zero width in a message, found more`;
+
+/** What the writer of one message must remember. */
+export class WriteState {
+  private emptyItems = 0;
+  private indexes: Map<string, number> | undefined = undefined;
+  private readonly strings: string[] = [];
+
+  /** Refuses what a reader would refuse. */
+  addEmptyItems(count: number): void {
+    this.emptyItems += count;
+    if (this.emptyItems > MAX_EMPTY_ITEMS)
+      throw new EncodeError("limit", `${TOO_MANY_EMPTY}; store their count instead`);
+  }
+
+  /** Writes a string's index from 1, or 0 and the string when it is new. Makes room, and returns the end offset. */
+  writeInterned(writer: ByteWriter, at: number, text: string): number {
+    if (at + 5 > writer.capacity) writer.grow(at, 5);
+    this.indexes ??= new Map();
+    const index = this.indexes.get(text);
+    if (index !== undefined) return putVaru32(writer.view, at, index);
+    this.indexes.set(text, this.strings.push(text));
+    return writeString(writer, putVaru32(writer.view, at, 0), text);
+  }
+
+  get internedCount(): number {
+    return this.strings.length;
+  }
+
+  /** An older reader skips the end of an extensible object, so nothing later may refer to a string inside it. */
+  forgetInterned(kept: number): void {
+    while (this.strings.length > kept) this.indexes?.delete(this.strings.pop() as string);
+  }
+}
+
+/** What the reader of one message must remember. */
+export class ReadState {
+  private emptyItems = 0;
+  private budget: number;
+  private readonly strings: string[] = [];
+
+  constructor(reader: ByteReader) {
+    this.budget = reader.end - reader.offset;
+  }
+
+  addEmptyItems(count: number, offset: number): void {
+    this.emptyItems += count;
+    if (this.emptyItems > MAX_EMPTY_ITEMS) throw new DecodeError("limit", TOO_MANY_EMPTY, { offset });
+  }
+
+  /**
+   * Charges a count against the whole message. Each of many nested collections could claim all the bytes that are
+   * left, but in a sound message no two of them claim the same byte.
+   */
+  claim(count: number, least: number, offset: number): void {
+    this.budget -= count * least;
+    if (this.budget < 0) throw tooManyItems(count, least, offset);
+  }
+
+  /** Gives back bytes that an enclosing collection has claimed, for the collections within them. */
+  release(size: number): void {
+    this.budget += size;
+  }
+
+  /** Reads an interned string at `at`, and leaves the reader after it. */
+  readInterned(reader: ByteReader, at: number): string {
+    const { strings } = this;
+    const index = readVaru32(reader, at);
+    if (index === 0) return strings[strings.push(readString(reader, reader.offset)) - 1];
+    if (index <= strings.length) return strings[index - 1];
+    const reason = `expected the index of one of the ${strings.length} strings so far, found ${index}`;
+    throw new DecodeError("invalid", reason, { offset: at });
+  }
+
+  get internedCount(): number {
+    return this.strings.length;
+  }
+
+  forgetInterned(kept: number): void {
+    if (this.strings.length > kept) this.strings.length = kept;
+  }
+}

@@ -1,0 +1,119 @@
+import { asBytes, trailing } from "../bytes/input.js";
+import { isBytes } from "../bytes/primitives.js";
+import type { ByteReader } from "../bytes/reader.js";
+import { borrowReader, borrowWriter, returnReader, returnWriter, takeBytes, written } from "../bytes/scratch.js";
+import type { ByteWriter } from "../bytes/writer.js";
+import { DecodeError, EncodeError, SchemaError, show } from "../errors.js";
+import { rooted } from "../runtime/paths.js";
+import type { Codec } from "./contract.js";
+
+/** What an engine makes for one type. Its errors carry no root: see `within`. */
+export interface Routines {
+  /** Writes a value at `at`, making room, and returns the end offset. It may ignore or change `writer.offset`. */
+  write(writer: ByteWriter, value: unknown, at: number): number;
+  /** Reads a value from `reader.offset`, no further than `reader.end`, and leaves `reader.offset` after it. */
+  read(reader: ByteReader): unknown;
+  /** The generated text, or `""` for an interpreter. */
+  source: string;
+}
+
+function badTarget(target: unknown, offset: unknown): SchemaError {
+  const reason = isBytes(target)
+    ? `expected an offset from 0 to ${target.length}, found ${show(offset)}`
+    : `expected a Uint8Array to write into, found ${show(target)}`;
+  return new SchemaError("option", reason);
+}
+
+function noRoom(size: number, room: number): EncodeError {
+  return new EncodeError("capacity", `expected room for ${size} bytes, found ${room}; size the target with sizeOf`);
+}
+
+function checkCursor(cursor: ByteWriter | ByteReader, method: "grow" | "take", name: string): void {
+  if (typeof cursor === "object" && cursor !== null && method in cursor) return;
+  throw new SchemaError("option", `expected a ${name}, found ${show(cursor)}`);
+}
+
+/** Builds the public face of an engine's routines. `root` starts the path of every error. */
+export function assembleCodec<T>({ write, read, source }: Routines, root: string): Codec<T> {
+  const codec: Codec<T> = {
+    engine: source === "" ? "interpreted" : "compiled",
+    source,
+
+    serialize(value) {
+      const writer = borrowWriter(true);
+      try {
+        return takeBytes(writer, write(writer, value, 0));
+      } catch (error) {
+        throw rooted(error, root, EncodeError);
+      } finally {
+        returnWriter(writer);
+      }
+    },
+
+    // Writing elsewhere first keeps the target whole after an error, and lets the value hold views of the target.
+    serializeInto(value, target, offset = 0) {
+      if (!isBytes(target) || !Number.isInteger(offset) || offset < 0 || offset > target.length) {
+        throw badTarget(target, offset);
+      }
+      const writer = borrowWriter();
+      try {
+        const size = write(writer, value, 0);
+        if (size > target.length - offset) throw noRoom(size, target.length - offset);
+        target.set(written(writer, size), offset);
+        return offset + size;
+      } catch (error) {
+        throw rooted(error, root, EncodeError);
+      } finally {
+        returnWriter(writer);
+      }
+    },
+
+    sizeOf(value) {
+      const writer = borrowWriter();
+      try {
+        return write(writer, value, 0);
+      } catch (error) {
+        throw rooted(error, root, EncodeError);
+      } finally {
+        returnWriter(writer);
+      }
+    },
+
+    deserialize(input) {
+      const reader = borrowReader(asBytes(input));
+      try {
+        const value = read(reader);
+        if (reader.offset !== reader.end) throw trailing(reader.offset, reader.end);
+        return value as T;
+      } catch (error) {
+        throw rooted(error, root, DecodeError);
+      } finally {
+        returnReader(reader);
+      }
+    },
+
+    write(writer, value) {
+      checkCursor(writer, "grow", "ByteWriter");
+      const { offset } = writer;
+      try {
+        writer.offset = write(writer, value, offset);
+      } catch (error) {
+        writer.offset = offset;
+        throw rooted(error, root, EncodeError);
+      }
+    },
+
+    read(reader) {
+      checkCursor(reader, "take", "ByteReader");
+      const { offset, end } = reader;
+      try {
+        return read(reader) as T;
+      } catch (error) {
+        reader.offset = offset;
+        reader.end = end;
+        throw rooted(error, root, DecodeError);
+      }
+    },
+  };
+  return Object.freeze(codec);
+}

@@ -1,0 +1,112 @@
+import { type Code, js } from "../codegen/code.js";
+import { CodeRefused, Program } from "../codegen/program.js";
+import { checkOptions, isCount, type Rule } from "../options.js";
+import type { Schema } from "../runtime/model.js";
+import { rootName } from "../runtime/paths.js";
+import { schemaOf } from "../schema/resolve.js";
+import type { Engine, EngineOptions, Settings } from "./contract.js";
+
+const ENGINE: Rule = ["auto", "compiled", "interpreted"];
+const MAX_DEPTH: Rule = { expected: "a positive integer", test: (value) => isCount(value) && value > 0 };
+
+let defaultEngine: Engine = "auto";
+const resets: (() => void)[] = [];
+
+/** Registers a way to drop what was chosen under an earlier default engine. */
+export function onConfigure(reset: () => void): void {
+  resets.push(reset);
+}
+
+/** Sets the engine of codecs that are asked for without one. Codecs already held stay as they are. */
+export function configure(options: { engine?: Engine }): void {
+  defaultEngine = checkOptions<{ engine: Engine }>(options, { engine: ENGINE }, "", "option").engine ?? defaultEngine;
+  for (const reset of resets) reset();
+}
+
+/** What a format gives to get a cached `codec` function. `Plan` is a type in the format's own terms. */
+export interface Format<Options extends EngineOptions, Plan, Routines, Result> {
+  /** The rules and defaults of its options beyond `engine` and `maxDepth`. Their values are primitives. */
+  rules: Readonly<Record<keyof Omit<Options, keyof EngineOptions>, Rule>>;
+  defaults: Required<Omit<Options, keyof EngineOptions>>;
+  /** Throws a `SchemaError` for a type that the format cannot express. */
+  plan(schema: Schema): Plan;
+  /** Each declares one direction's routine in a program, and returns its name. */
+  compile: Record<"write" | "read", (program: Program, plan: Plan, settings: Settings<Options>) => Code>;
+  interpret(plan: Plan, settings: Settings<Options>): Omit<Routines, "source">;
+  /** `root` starts the path of every error. */
+  assemble(routines: Routines, root: string, plan: Plan, settings: Settings<Options>): Result;
+}
+
+/** The codecs of one type under one set of options. `auto` is one of the other two. */
+interface Entry<Result> extends Partial<Record<Engine, Result>> {
+  settings: Record<string, unknown>;
+}
+
+/** Makes a format's `codec(type, options?)`, which builds each codec once. */
+export function cachedCodecs<Options extends EngineOptions, Plan, Routines extends object, Result>(
+  format: Format<Options, Plan, Routines, Result>,
+): (type: unknown, options?: Options) => Result {
+  const rules = { engine: ENGINE, maxDepth: MAX_DEPTH, ...format.rules } as Record<keyof Options, Rule>;
+  const defaults: Record<string, unknown> = { maxDepth: 512, ...format.defaults };
+  const names = Object.keys(defaults);
+  const byType = new WeakMap<object, { root: string; plan: Plan; entries: Entry<Result>[] }>();
+
+  function describe(type: unknown) {
+    let known = byType.get(type as object);
+    if (!known) {
+      const schema = schemaOf(type);
+      // A class and `() => Class` have one schema, and so share their codecs.
+      known = byType.get(schema) ?? { root: rootName(schema), plan: format.plan(schema), entries: [] };
+      byType.set(schema, known).set(type as object, known);
+    }
+    return known;
+  }
+
+  function routinesOf(plan: Plan, settings: Settings<Options>, engine: Engine): Routines {
+    if (engine === "interpreted") return { ...format.interpret(plan, settings), source: "" } as Routines;
+    const program = new Program();
+    const [write, read] = [format.compile.write, format.compile.read].map((each) => each(program, plan, settings));
+    return program.run<Routines>(js`{ write: ${write}, read: ${read} }`);
+  }
+
+  function build(root: string, plan: Plan, entry: Entry<Result>, engine: Engine): Result {
+    const settings = entry.settings as Settings<Options>;
+    if (engine !== "auto") entry[engine] ??= format.assemble(routinesOf(plan, settings, engine), root, plan, settings);
+    else {
+      try {
+        entry.auto ??= build(root, plan, entry, "compiled");
+      } catch (error) {
+        if (!(error instanceof CodeRefused)) throw error;
+        entry.auto = build(root, plan, entry, "interpreted");
+      }
+    }
+    return entry[engine] as Result;
+  }
+
+  function find(type: unknown, options: Options | undefined): Result {
+    const given: Record<string, unknown> = checkOptions<Options>(options, rules, "", "option");
+    const { root, plan, entries } = describe(type);
+    let entry = entries.find(({ settings }) =>
+      names.every((name) => settings[name] === (given[name] ?? defaults[name])),
+    );
+    if (!entry) {
+      entry = { settings: Object.fromEntries(names.map((name) => [name, given[name] ?? defaults[name]])) };
+      entries.push(entry);
+    }
+    return build(root, plan, entry, options?.engine ?? defaultEngine);
+  }
+
+  let plain = new WeakMap<object, Result>();
+  onConfigure(() => {
+    plain = new WeakMap();
+  });
+
+  function addPlain(type: unknown): Result {
+    const codec = find(type, undefined);
+    plain.set(type as object, codec);
+    return codec;
+  }
+
+  return (type, options) =>
+    options === undefined ? (plain.get(type as object) ?? addPlain(type)) : find(type, options);
+}

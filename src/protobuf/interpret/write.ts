@@ -1,0 +1,203 @@
+import { writeBytes } from "../../bytes/blocks.js";
+import { writeString } from "../../bytes/text-write.js";
+import { insertVaru32, putVaru32, putVaru64, zigzag32, zigzag64 } from "../../bytes/varint.js";
+import type { ByteWriter } from "../../bytes/writer.js";
+import { enumToNumber } from "../../runtime/enums.js";
+import { checkObject, getField, variantIndex } from "../../runtime/instances.js";
+import { fieldSegment, itemSegment, within } from "../../runtime/paths.js";
+import { check, isAbsent, tooDeep } from "../../runtime/values.js";
+import { entrySegment, selectedCase } from "../runtime/members.js";
+import {
+  type Case,
+  DELIMITED,
+  type Element,
+  type Entries,
+  type IntegerElement,
+  type List,
+  type Member,
+  type Message,
+  type Slot,
+  tagFor,
+  wireTypeOf,
+} from "../runtime/model.js";
+import { putTimestamp, TIMESTAMP_ROOM } from "../runtime/timestamp.js";
+import { UNKNOWN, writeUnknown } from "../runtime/unknown.js";
+import { putInt32 } from "../runtime/wire.js";
+
+/** A member's value, ready to travel, and the field number that it takes: 0 when it is absent. */
+type Prepared = [value: unknown, number: number];
+
+/** Writes one value by walking its description. */
+class ProtobufWriteInterpreter {
+  private depth = 0;
+
+  constructor(
+    private readonly writer: ByteWriter,
+    public at: number,
+    private readonly maxDepth: number,
+  ) {}
+
+  message(message: Message, owner: unknown): void {
+    const { schema, members, slots } = message;
+    checkObject(schema, owner);
+    if (this.depth++ >= this.maxDepth) throw tooDeep(this.maxDepth);
+    const prepared: Prepared[] = [];
+    for (const slot of slots) {
+      const field = schema.fields[slot.index];
+      try {
+        prepared[slot.index] ??= prepare(members[slot.index], getField(owner, field), owner);
+        const [value, number] = prepared[slot.index];
+        if (number === slot.number) this.slot(slot, value, !members[slot.index].presence);
+      } catch (error) {
+        throw within(error, fieldSegment(field.name));
+      }
+    }
+    const kept: unknown = Reflect.get(owner, UNKNOWN);
+    if (kept !== undefined) this.at = writeUnknown(this.writer, this.at, kept, message);
+    this.depth--;
+  }
+
+  private slot({ shape, number }: Slot, value: unknown, omitsZero: boolean): void {
+    if (shape.kind === "single") this.field(number, shape.element, value, omitsZero);
+    else if (shape.kind === "list") this.list(shape, value);
+    else if (shape.kind === "map") this.map(shape, value);
+    else {
+      const { element, conversion } = shape.cases.find((entry) => entry.number === number) as Case;
+      this.field(number, element, conversion ? conversion.to(value) : value, false);
+    }
+  }
+
+  private list({ type, number, element, conversion, packed }: List, value: unknown): void {
+    check(type, value);
+    const items = value as ArrayLike<unknown>;
+    const count = items.length;
+    if (count === 0) return;
+    const start = packed ? this.open(number) : 0;
+    for (let index = 0; index < count; index++) {
+      try {
+        const item = conversion ? conversion.to(items[index]) : items[index];
+        if (packed) this.element(element, item);
+        else this.field(number, element, item, false);
+      } catch (error) {
+        throw within(error, itemSegment(index));
+      }
+    }
+    if (packed) this.close(start);
+  }
+
+  private map({ type, number, entry }: Entries, value: unknown): void {
+    check(type, value);
+    let index = 0;
+    for (const each of type.kind === "map" ? (value as Map<unknown, unknown>) : Object.keys(value as object)) {
+      const pair = typeof each === "string" ? [each, Reflect.get(value as object, each)] : each;
+      const start = this.open(number);
+      for (const [member, { outer, shape }] of entry.members.entries()) {
+        try {
+          this.field(shape.number, shape.element, outer ? outer.to(pair[member]) : pair[member], false);
+        } catch (error) {
+          throw within(error, entrySegment(member, pair[0], index));
+        }
+      }
+      this.close(start);
+      index++;
+    }
+  }
+
+  private field(number: number, element: Element, value: unknown, omitsZero: boolean): void {
+    const { at } = this;
+    this.varint(tagFor(number, wireTypeOf(element)));
+    const start = this.at;
+    this.element(element, value);
+    if (!omitsZero || element.kind === "message" || element.kind === "timestamp") return;
+    // Every scalar's zero value, and no other, is written as bytes that are all zero.
+    let next = start;
+    while (next < this.at && this.writer.buffer[next] === 0) next++;
+    if (next === this.at) this.at = at;
+  }
+
+  private element(element: Element, value: unknown): void {
+    if (element.kind !== "message" && element.kind !== "enum") check(element.type, value);
+    switch (element.kind) {
+      case "integer":
+        this.integer(element, value as number | bigint);
+        break;
+      case "enum": {
+        const { carrier } = element;
+        const number = enumToNumber(element.type, value);
+        this.element(carrier, carrier.type.big ? BigInt(number) : number);
+        break;
+      }
+      case "float":
+        if (element.type.bits === 32) this.room(4).setFloat32(this.at, value as number, true);
+        else this.room(8).setFloat64(this.at, value as number, true);
+        this.at += element.type.bits / 8;
+        break;
+      case "bool":
+        this.varint(value ? 1 : 0);
+        break;
+      case "string":
+        this.at = writeString(this.writer, this.at, value as string);
+        break;
+      case "bytes":
+        this.varint((value as Uint8Array).length);
+        this.at = writeBytes(this.writer, this.at, value as Uint8Array);
+        break;
+      case "timestamp":
+        this.at = putTimestamp(this.room(TIMESTAMP_ROOM), this.at, value as Date);
+        break;
+      case "message": {
+        this.varint(0);
+        const start = this.at;
+        this.message(element.message, value);
+        this.close(start);
+      }
+    }
+  }
+
+  private integer({ encoding }: IntegerElement, value: number | bigint): void {
+    const view = this.room(10);
+    if (encoding === "fixed") {
+      if (typeof value === "bigint") view.setBigUint64(this.at, value, true);
+      else view.setUint32(this.at, value, true);
+      this.at += typeof value === "bigint" ? 8 : 4;
+    } else if (typeof value === "bigint") {
+      this.at = putVaru64(view, this.at, encoding === "zigzag" ? zigzag64(value) : value);
+    } else this.at = putInt32(view, this.at, encoding === "zigzag" ? zigzag32(value) : value);
+  }
+
+  /** Writes a tag and one byte for a count, and returns where the counted bytes start. */
+  private open(number: number): number {
+    this.varint(tagFor(number, DELIMITED));
+    this.varint(0);
+    return this.at;
+  }
+
+  private close(start: number): void {
+    this.at = insertVaru32(this.writer, start - 1, start, this.at, this.at - start);
+  }
+
+  private varint(value: number): void {
+    this.at = putVaru32(this.room(5), this.at, value);
+  }
+
+  private room(size: number): DataView {
+    if (this.at + size > this.writer.capacity) this.writer.grow(this.at, size);
+    return this.writer.view;
+  }
+}
+
+function prepare({ outer, presence, inner, shape }: Member, given: unknown, owner: object): Prepared {
+  const held = outer ? outer.to(given) : given;
+  const absent = presence !== undefined && isAbsent(presence, held);
+  const value = inner && !absent ? inner.to(held) : held;
+  if (shape.kind !== "oneof") return [value, absent || shape.kind === "selector" ? 0 : shape.number];
+  if (shape.selector) return [value, selectedCase(shape, getField(owner, shape.selector.field), absent)];
+  return [value, absent || shape.type.kind !== "union" ? 0 : shape.cases[variantIndex(shape.type, value)].number];
+}
+
+/** Writes a message at `at`, making room, and returns the end offset. */
+export function interpretWrite(message: Message, maxDepth: number, writer: ByteWriter, value: unknown, at: number) {
+  const interpreter = new ProtobufWriteInterpreter(writer, at, maxDepth);
+  interpreter.message(message, value);
+  return interpreter.at;
+}

@@ -1,0 +1,292 @@
+import type { IntegerType } from "../../bytes/integers.js";
+import { INTEGERS, integer } from "../../bytes/integers.js";
+import { SchemaError } from "../../errors.js";
+import type {
+  ChoiceSchema,
+  EnumSchema,
+  Field,
+  MapSchema,
+  ObjectSchema,
+  Schema,
+  UnionSchema,
+  ValueSchema,
+} from "../../runtime/model.js";
+import { withoutLayout } from "../../runtime/model.js";
+import { fieldSegment, rootName } from "../../runtime/paths.js";
+import { DATE, STRING } from "../../runtime/scalars.js";
+import { chain, constantValue, convertedKeys, setAsArray } from "../runtime/conversions.js";
+import {
+  type Body,
+  type Conversion,
+  DELIMITED,
+  type Element,
+  type EnumElement,
+  type IntegerElement,
+  type Item,
+  type Member,
+  type Message,
+  type Oneof,
+  type Selector,
+  type Shape,
+  type Single,
+  type Slot,
+  tagFor,
+  wireTypeOf,
+} from "../runtime/model.js";
+import { checkNumber, type TagOptions, tagOf } from "./tag.js";
+
+/** The field being planned. */
+interface Site extends TagOptions {
+  readonly path: string;
+  /** Some integer has taken the `encoding`. */
+  encoded?: boolean;
+}
+
+function inexpressible(reason: string, path: string): SchemaError {
+  return new SchemaError("unsupported", reason, { path });
+}
+
+function misdeclared(reason: string, path: string): SchemaError {
+  return new SchemaError("declaration", reason, { path });
+}
+
+function integerElement(type: IntegerType, site: Site): IntegerElement {
+  if (site.encoding === "fixed" || (site.encoding === "zigzag" && type.signed)) {
+    site.encoded = true;
+    return { kind: "integer", type, encoding: site.encoding };
+  }
+  return { kind: "integer", type, encoding: type.signed && type.form === "varint" ? "zigzag" : "varint" };
+}
+
+/** What an unsigned enum has in common with protobuf's, which is an `int32`. */
+const UNSIGNED_ENUM = integer("a protobuf enum", 31, false, "bits");
+
+function enumElement(type: EnumSchema, site: Site): EnumElement {
+  const { base, admits, members } = type;
+  if (type.flags || members.length === 0) {
+    return { kind: "enum", type, carrier: integerElement(base, site), named: false };
+  }
+  const wide = members.find(({ number }) => (number | 0) !== number);
+  if (wide) {
+    const reason = `the member ${wide.name} is ${wide.number}, and a protobuf enum is an int32; use an integer type`;
+    throw inexpressible(reason, site.path);
+  }
+  const open = base.bits < 32 ? base : base.signed ? INTEGERS.i32 : UNSIGNED_ENUM;
+  const carrier = { kind: "integer", type: admits === "any" ? open : INTEGERS.i32, encoding: "varint" } as const;
+  return { kind: "enum", type, carrier, named: true };
+}
+
+function slotsOf(members: readonly Member[]): Slot[] {
+  const slots = members.flatMap(({ shape }, index): Slot[] => {
+    if (shape.kind === "selector") return [];
+    if (shape.kind === "oneof") return shape.cases.map(({ number, element }) => ({ number, index, shape, element }));
+    return [{ number: shape.number, index, shape, element: shape.kind === "map" ? undefined : shape.element }];
+  });
+  return slots.sort((first, second) => first.number - second.number);
+}
+
+function bodyOf<Kind extends Shape>(members: readonly Member<Kind>[]): Body<Kind> {
+  const slots = slotsOf(members);
+  const slotByTag = new Map<number, Slot>();
+  for (const slot of slots) {
+    slotByTag.set(tagFor(slot.number, wireTypeOf(slot.element)), slot);
+    if (slot.shape.kind === "list") slotByTag.set(tagFor(slot.number, DELIMITED), slot);
+  }
+  return { members, slots, slotByTag };
+}
+
+function plain<Kind extends Shape>(shape: Kind, outer?: Conversion): Member<Kind> {
+  return { outer, presence: undefined, inner: undefined, shape };
+}
+
+/** Strips the conversions from a type, and returns them as one with what they convert to. */
+function unwrap(schema: Schema): [Conversion | undefined, ValueSchema] {
+  const type = withoutLayout(schema);
+  if (type.kind === "set") return [setAsArray(type), { ...type, kind: "array" }];
+  if (type.kind !== "converted" && type.kind !== "logical" && type.kind !== "constant") return [undefined, type];
+  const [inner, rest] = unwrap(type.kind === "logical" ? type.protobuf.type : type.inner);
+  return [
+    chain(type.kind === "constant" ? constantValue(type) : type.kind === "logical" ? type.protobuf : type, inner),
+    rest,
+  ];
+}
+
+/** A field's type, taken apart. */
+type Layers = Omit<Member, "shape"> & { readonly core: ValueSchema };
+
+function layersOf(field: Field, path: string): Layers {
+  if (field.when) throw inexpressible("protobuf has no conditions; replace @when by @optional", path);
+  const [outer, type] = unwrap(field.type);
+  if (type.kind !== "presence") return { outer, presence: undefined, inner: undefined, core: type };
+  const [inner, core] = unwrap(type.inner);
+  if (core.kind === "presence") {
+    throw inexpressible("protobuf has one kind of absence; keep either nullable or optional", path);
+  }
+  if (core.kind === "array" || core.kind === "typedArray" || core.kind === "map" || core.kind === "record") {
+    const cure = "remove nullable or optional, or wrap the collection in a struct";
+    throw inexpressible(`protobuf cannot tell an absent collection from an empty one; ${cure}`, path);
+  }
+  return { outer, presence: type, inner, core };
+}
+
+/** Finds the fields that name a oneof's case, by their index. */
+function selectorsOf({ fields }: ObjectSchema, layers: readonly Layers[], paths: readonly string[]) {
+  const selectors = new Map<number, Selector>();
+  layers.forEach(({ core, presence }, oneof) => {
+    if (core.kind !== "choice") return;
+    const { index, name } = core.field;
+    const field = fields[index];
+    const type = withoutLayout(field.type);
+    const refuse = (reason: string) => inexpressible(reason, paths[oneof]);
+    if (type.kind !== "integer" && (type.kind !== "enum" || type.textual)) {
+      throw refuse(`the union's keys are its field numbers; make ${name} an integer or a numeric enum`);
+    }
+    if (selectors.has(index)) throw refuse(`${name} names the variant of two unions; give each a field of its own`);
+    if (core.otherwise) throw refuse("a oneof has no otherwise; remove it, and make the union optional");
+    if (presence && type.kind === "enum" && type.admits === "members" && !type.valueByNumber.has(0)) {
+      throw refuse(`${name} is 0 when the union is absent; give its enum a member that is 0`);
+    }
+    selectors.set(index, { kind: "selector", field, oneof, big: type.kind === "integer" && type.big });
+  });
+  return selectors;
+}
+
+/** One walk over some types, which describes each class once. */
+export class Planner {
+  private readonly messages = new Map<ObjectSchema, Message>();
+
+  /** Describes a type as a message, or throws a `SchemaError`. */
+  root(schema: Schema): Message {
+    const type = withoutLayout(schema);
+    if (type.kind === "object") return this.message(type, rootName(type));
+    throw inexpressible("a protobuf message is a class or a struct; wrap the type, as in struct({ value })", "value");
+  }
+
+  private message(schema: ObjectSchema, place: string): Message {
+    const known = this.messages.get(schema);
+    if (known) return known;
+    const message: Message = { schema, ...bodyOf([]) };
+    this.messages.set(schema, message);
+
+    const paths = schema.fields.map(({ name }) => (schema.name || place) + fieldSegment(name));
+    const layers = schema.fields.map((field, index) => layersOf(field, paths[index]));
+    const tags = schema.fields.map((field, index) => tagOf(field, paths[index]));
+    const selectors = selectorsOf(schema, layers, paths);
+    const members = layers.map(({ core, ...wrappers }, index): Member => {
+      const [path, given, selector] = [paths[index], tags[index], selectors.get(index)];
+      const numberless = "the union's keys are its field numbers";
+      if (selector) {
+        if (given) throw misdeclared(`the field does not travel, since ${numberless}; remove its @tag`, path);
+        return plain(selector);
+      }
+      if (core.kind === "union" || core.kind === "choice") {
+        if (given) throw misdeclared(`${numberless}; remove its @tag`, path);
+        return { ...wrappers, shape: this.oneof(core, selectors, path) };
+      }
+      if (!given && tags.some(Boolean)) {
+        throw misdeclared("the field has no @tag, though others have; tag every field, or none", path);
+      }
+      return this.member(layers[index], given?.number ?? checkNumber(index + 1, path, "add @tag"), { ...given, path });
+    });
+    Object.assign(message, bodyOf(members));
+
+    message.slots.forEach(({ number, index }, position) => {
+      const previous = message.slots[position - 1];
+      if (previous?.number !== number) return;
+      const reason = `the field number ${number} is taken by ${schema.fields[previous.index].name}`;
+      throw misdeclared(`${reason}; give each field a @tag, and each variant a key, of its own`, paths[index]);
+    });
+    return message;
+  }
+
+  private member({ core, ...wrappers }: Layers, number: number, site: Site): Member {
+    let member: Member;
+    if (core.kind === "array" || core.kind === "typedArray") {
+      const item = this.item(core.item, "an item", site);
+      const packed = site.packed !== false && wireTypeOf(item.element) !== DELIMITED;
+      member = plain({ kind: "list", number, type: core, packed, ...item }, wrappers.outer);
+    } else if (core.kind === "map" || core.kind === "record") {
+      member = this.map(core, number, wrappers.outer, site);
+    } else {
+      member = { ...wrappers, shape: { kind: "single", number, element: this.element(core, "a field", site) } };
+    }
+    const { shape } = member;
+    if (site.packed !== undefined && (shape.kind !== "list" || shape.packed !== site.packed)) {
+      throw misdeclared("only repeated numbers, bools and enums are packed; remove the option", site.path);
+    }
+    if (site.encoding && !site.encoded) {
+      const needed = site.encoding === "fixed" ? "an integer" : "a signed integer";
+      throw misdeclared(`the encoding "${site.encoding}" needs ${needed}; remove it, or change the type`, site.path);
+    }
+    return member;
+  }
+
+  private map(type: MapSchema, number: number, outer: Conversion | undefined, site: Site): Member {
+    const key = this.item(type.key, "a map's key", site);
+    if (key.element.kind !== "integer" && key.element.kind !== "bool" && key.element.kind !== "string") {
+      const reason = "a protobuf map's keys are integers, bools or strings; use one of those, or an array of structs";
+      throw inexpressible(reason, site.path);
+    }
+    const value = this.item(type.value, "a map's value", site);
+    const entry = bodyOf<Single>([
+      plain({ kind: "single", number: 1, element: key.element }),
+      plain({ kind: "single", number: 2, element: value.element }, value.conversion),
+    ]);
+    return plain(
+      { kind: "map", number, type, entry },
+      chain(outer, key.conversion && convertedKeys(type, key.conversion)),
+    );
+  }
+
+  private oneof(type: UnionSchema | ChoiceSchema, selectors: ReadonlyMap<number, Selector>, path: string): Oneof {
+    const variants = type.kind === "union" ? type.variants : type.cases.map(({ key, type }) => ({ tag: key, type }));
+    const cases = variants.map((variant) => ({
+      number: checkNumber(Number(variant.tag), path, "change the union's key"),
+      ...this.item(variant.type, "a variant", { path }),
+    }));
+    return {
+      kind: "oneof",
+      type,
+      cases,
+      selector: type.kind === "choice" ? selectors.get(type.field.index) : undefined,
+    };
+  }
+
+  private item(schema: Schema, role: string, site: Site): Item {
+    const [conversion, core] = unwrap(schema);
+    return { element: this.element(core, role, site), conversion };
+  }
+
+  private element(type: ValueSchema, role: string, site: Site): Element {
+    switch (type.kind) {
+      case "integer":
+        return integerElement(type, site);
+      case "enum":
+        return enumElement(type, site);
+      case "float":
+        return { kind: "float", type };
+      case "bool":
+        return { kind: "bool", type };
+      case "string":
+      case "interned":
+        return { kind: "string", type: STRING };
+      case "bytes":
+        return { kind: "bytes", type };
+      case "date":
+        return { kind: "timestamp", type: DATE };
+      case "object":
+        return { kind: "message", message: this.message(type, site.path) };
+      case "tuple":
+        throw inexpressible("protobuf has no tuples; use a struct", site.path);
+      default: {
+        const found = type.kind === "presence" ? "absent" : /union|choice/.test(type.kind) ? "a union" : "a collection";
+        throw inexpressible(`in protobuf ${role} cannot be ${found}; wrap it in a struct`, site.path);
+      }
+    }
+  }
+}
+
+/** Describes a type as a message. Throws a `SchemaError` for whatever protobuf cannot express. */
+export function planOf(schema: Schema): Message {
+  return new Planner().root(schema);
+}

@@ -1,0 +1,191 @@
+import type { IntegerType } from "../../bytes/integers.js";
+import type { FloatType } from "../../bytes/primitives.js";
+import type {
+  BoolSchema,
+  BytesSchema,
+  ChoiceSchema,
+  DateSchema,
+  EnumSchema,
+  Field,
+  ListSchema,
+  MapSchema,
+  ObjectSchema,
+  PresenceSchema,
+  StringSchema,
+  TypedArraySchema,
+  UnionSchema,
+} from "../../runtime/model.js";
+
+// A schema in protobuf's terms. Both engines and `toProto` work from this, so they cannot disagree on a number.
+
+/** Turns the program's value into one that protobuf can carry, and back. Both directions may throw. */
+export interface Conversion {
+  readonly to: (value: unknown) => unknown;
+  readonly from: (wire: unknown, offset: number) => unknown;
+}
+
+export interface IntegerElement {
+  readonly kind: "integer";
+  readonly type: IntegerType;
+  readonly encoding: "varint" | "zigzag" | "fixed";
+}
+
+export interface EnumElement {
+  readonly kind: "enum";
+  readonly type: EnumSchema;
+  /** The integer that travels. */
+  readonly carrier: IntegerElement;
+  /** The `.proto` file has an enum for it. Flags and bare enums are plain integers there. */
+  readonly named: boolean;
+}
+
+export interface MessageElement {
+  readonly kind: "message";
+  readonly message: Message;
+}
+
+/** An element that is made of fields, so that its occurrences merge. */
+export type NestedElement = MessageElement | { readonly kind: "timestamp"; readonly type: DateSchema };
+
+export type ScalarElement =
+  | IntegerElement
+  | EnumElement
+  | { readonly kind: "float"; readonly type: FloatType }
+  | { readonly kind: "bool"; readonly type: BoolSchema }
+  | { readonly kind: "string"; readonly type: StringSchema }
+  | { readonly kind: "bytes"; readonly type: BytesSchema };
+
+/** What can follow one tag. */
+export type Element = ScalarElement | NestedElement;
+
+/** An element of a list or a oneof. */
+export interface Item {
+  readonly element: Element;
+  readonly conversion: Conversion | undefined;
+}
+
+export interface Single {
+  readonly kind: "single";
+  readonly number: number;
+  readonly element: Element;
+}
+
+export interface List extends Item {
+  readonly kind: "list";
+  readonly number: number;
+  /** What the program holds. A Set has been converted to an Array by now. */
+  readonly type: ListSchema | TypedArraySchema;
+  readonly packed: boolean;
+}
+
+export interface Entries {
+  readonly kind: "map";
+  readonly number: number;
+  readonly type: MapSchema;
+  /** An entry is a message whose members are the key and the value. */
+  readonly entry: Body<Single>;
+}
+
+export interface Case extends Item {
+  readonly number: number;
+}
+
+export interface Oneof {
+  readonly kind: "oneof";
+  readonly type: UnionSchema | ChoiceSchema;
+  /** In the order of the union's variants. */
+  readonly cases: readonly Case[];
+  /** For a union with `{ field }`, that field. */
+  readonly selector: Selector | undefined;
+}
+
+/** The field that names a oneof's case. It does not travel: it is the case's number, or zero without one. */
+export interface Selector {
+  readonly kind: "selector";
+  readonly field: Field;
+  /** The index of the oneof among the members. */
+  readonly oneof: number;
+  readonly big: boolean;
+}
+
+export type Shape = Single | List | Entries | Oneof | Selector;
+
+/** A field of the program's. A write applies `outer`, `presence` and `inner` in that order, and a read in reverse. */
+export interface Member<Kind extends Shape = Shape> {
+  readonly outer: Conversion | undefined;
+  readonly presence: PresenceSchema | undefined;
+  readonly inner: Conversion | undefined;
+  readonly shape: Kind;
+}
+
+/** A field of protobuf's. A oneof has one for each case. */
+export interface Slot {
+  readonly number: number;
+  /** The index of its member. */
+  readonly index: number;
+  readonly shape: Exclude<Shape, Selector>;
+  /** What follows the tag. A map's entries have none. */
+  readonly element: Element | undefined;
+}
+
+export interface Body<Kind extends Shape = Shape> {
+  readonly members: readonly Member<Kind>[];
+  /** In order of number, which is the order of writing. */
+  readonly slots: readonly Slot[];
+  /** By every tag that is read as a known field. */
+  readonly slotByTag: ReadonlyMap<number, Slot>;
+}
+
+/** Its members are the schema's fields, in the same order. */
+export interface Message extends Body {
+  readonly schema: ObjectSchema;
+}
+
+/** A codec's options, with every default filled in. */
+export interface ProtobufSettings {
+  readonly maxDepth: number;
+  readonly zeroCopy: boolean;
+}
+
+export const VARINT = 0;
+export const FIXED64 = 1;
+export const DELIMITED = 2;
+export const START_GROUP = 3;
+export const END_GROUP = 4;
+export const FIXED32 = 5;
+
+export function isNested(element: Element): element is NestedElement {
+  return element.kind === "message" || element.kind === "timestamp";
+}
+
+export function wireTypeOf(element: Element | undefined): number {
+  switch (element?.kind) {
+    case "integer":
+      return element.encoding !== "fixed" ? VARINT : element.type.big ? FIXED64 : FIXED32;
+    case "enum":
+      return wireTypeOf(element.carrier);
+    case "float":
+      return element.type.bits === 64 ? FIXED64 : FIXED32;
+    case "bool":
+      return VARINT;
+    default:
+      return DELIMITED;
+  }
+}
+
+/** A tag can need all 32 bits, so it is not made by shifting. */
+export function tagFor(number: number, wireType: number): number {
+  return number * 8 + wireType;
+}
+
+/** Lists a message and every message that it can reach. */
+export function messagesFrom(roots: readonly Message[]): Message[] {
+  const seen = new Set(roots);
+  for (const { slots } of seen) {
+    for (const slot of slots) {
+      const { element } = slot.shape.kind === "map" ? slot.shape.entry.slots[1] : slot;
+      if (element?.kind === "message") seen.add(element.message);
+    }
+  }
+  return [...seen];
+}

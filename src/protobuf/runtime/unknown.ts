@@ -1,0 +1,83 @@
+import { copyRange, writeBytes } from "../../bytes/blocks.js";
+import type { ByteReader } from "../../bytes/reader.js";
+import type { ByteWriter } from "../../bytes/writer.js";
+import { DecodeError, EncodeError } from "../../errors.js";
+import type { Message } from "./model.js";
+import { addRange, type Ranges, readTag, skipField } from "./wire.js";
+
+/**
+ * The key of a decoded object's unknown fields. The property is not enumerable, and only an object with such fields
+ * has it. The symbol is registered so that another copy of the library finds them, which fixes the shape of `Kept`.
+ */
+export const UNKNOWN = Symbol.for("bytecast.protobuf.unknown");
+
+interface Kept {
+  /** The fields as they arrived, tags included. */
+  readonly bytes: Uint8Array;
+  /** Every tag among them, at least once. */
+  readonly tags: readonly number[];
+}
+
+/** The unknown fields of a message that is being read. */
+export interface Skipped {
+  readonly ranges: Ranges;
+  readonly tags: number[];
+}
+
+/** Checks and notes the unknown field whose tag is at `at`, and leaves the reader after it. */
+export function noteUnknown(
+  skipped: Skipped | undefined,
+  reader: ByteReader,
+  at: number,
+  end: number,
+  depth: number,
+  maxDepth: number,
+): Skipped {
+  const tag = readTag(reader, at, end);
+  const stop = skipField(reader, at, end, depth, maxDepth);
+  if (!skipped) return { ranges: [at, stop], tags: [tag] };
+  const { ranges, tags } = skipped;
+  if (ranges[ranges.length - 1] === at) ranges[ranges.length - 1] = stop;
+  else addRange(ranges, at, stop);
+  if (tags[tags.length - 1] !== tag) tags.push(tag);
+  return skipped;
+}
+
+function gather(buffer: Uint8Array, ranges: Ranges): Uint8Array {
+  if (ranges.length === 2) return copyRange(buffer, ranges[0], ranges[1]);
+  let size = 0;
+  for (let index = 0; index < ranges.length; index += 2) size += ranges[index + 1] - ranges[index];
+  const bytes = new Uint8Array(size);
+  for (let index = 0, at = 0; index < ranges.length; index += 2) {
+    bytes.set(buffer.subarray(ranges[index], ranges[index + 1]), at);
+    at += ranges[index + 1] - ranges[index];
+  }
+  return bytes;
+}
+
+/** Gives a decoded object a copy of its unknown fields. Without any, clears those of an object that a factory reused. */
+export function keepUnknown(instance: object, reader: ByteReader, skipped: Skipped | undefined): void {
+  if (!skipped) {
+    if (UNKNOWN in instance) Reflect.defineProperty(instance, UNKNOWN, { value: undefined });
+    return;
+  }
+  const { ranges, tags } = skipped;
+  const value: Kept = { bytes: gather(reader.buffer, ranges), tags };
+  if (Reflect.defineProperty(instance, UNKNOWN, { value, writable: true, configurable: true })) return;
+  const reason = `found the unknown field ${tags[0] >>> 3}, which a sealed object cannot keep`;
+  throw new DecodeError("unknown", `${reason}; declare the field, or do not seal the object`, { offset: ranges[0] });
+}
+
+/** Writes what an object holds under `UNKNOWN`, making room, and returns the end offset. */
+export function writeUnknown(writer: ByteWriter, at: number, kept: unknown, message: Message): number {
+  const { bytes, tags } = kept as Kept;
+  for (const tag of tags) {
+    const slot = message.slotByTag.get(tag);
+    if (!slot) continue;
+    // They come last, so a reader would take them over the field's own value.
+    const { name } = message.schema.fields[slot.index];
+    const reason = `the object was decoded as another type, and its unknown field ${slot.number} would replace ${name}`;
+    throw new EncodeError("unknown", `${reason}; decode it as this type, or copy its fields to a new object`);
+  }
+  return writeBytes(writer, at, bytes);
+}

@@ -1,0 +1,253 @@
+import type { Access } from "../../decorators/metadata.js";
+import type { TypedArrayClass } from "../bytes/blocks.js";
+import type { Encoding } from "../bytes/encodings.js";
+import type { Endian } from "../bytes/endian.js";
+import type { IntegerType } from "../bytes/integers.js";
+import type { FloatType } from "../bytes/primitives.js";
+
+/** A checked, frozen description of a type. The graph has cycles only through `ObjectSchema` nodes. */
+export type Schema = ValueSchema | EndianSchema | SizedSchema;
+
+/** The kinds that say what a value is, as opposed to where its bytes lie. */
+export type ValueSchema =
+  | IntegerType
+  | FloatType
+  | BoolSchema
+  | StringSchema
+  | BytesSchema
+  | InternedSchema
+  | DateSchema
+  | LogicalSchema
+  | EnumSchema
+  | PresenceSchema
+  | ListSchema
+  | MapSchema
+  | TypedArraySchema
+  | TupleSchema
+  | ObjectSchema
+  | UnionSchema
+  | ChoiceSchema
+  | ConvertedSchema
+  | ConstantSchema;
+
+export interface BoolSchema {
+  readonly kind: "bool";
+  /** Declared as `flag`. */
+  readonly bit: boolean;
+}
+
+export interface StringSchema {
+  readonly kind: "string";
+  /** A `"character"` is one UTF-16 unit in UTF-8, whose first byte gives its length. */
+  readonly length: Length | { readonly kind: "nul" } | { readonly kind: "character" };
+  readonly encoding: Encoding;
+}
+
+export interface BytesSchema {
+  readonly kind: "bytes";
+  readonly length: Length;
+}
+
+export interface InternedSchema {
+  readonly kind: "interned";
+}
+
+export interface DateSchema {
+  readonly kind: "date";
+}
+
+/** How a logical type travels in one format: as a value of `type`. Both directions check what they are given. */
+export interface Form<Value = unknown, Wire = unknown> {
+  readonly type: Schema;
+  /** `little` is the byte order around the value, which only the positional format has. */
+  to(value: Value, little?: boolean): Wire;
+  from(wire: Wire, offset: number, little?: boolean): Value;
+}
+
+/** A checked view of other types, such as a GUID. `logicalType` makes one. */
+export interface LogicalSchema<Value = unknown> {
+  readonly kind: "logical";
+  readonly name: string;
+  /** The type that has all of its values, and others. */
+  readonly base: StringSchema | DateSchema;
+  /** Gives a value as it will be read back, where that can differ. Any other value passes unchanged. */
+  readonly normalize?: (value: unknown) => unknown;
+  /** `alignment` is a C compiler's, where that is not the wire type's own. */
+  readonly binary: Form<Value> & { readonly alignment?: number };
+  readonly protobuf: Form<Value>;
+  /** `names` are its counterpart's in XML Schema and in .NET, where those are not the wire type's own. */
+  readonly text: Form<Value> & { readonly names?: readonly [xsd: string, dotnet: string] };
+}
+
+export interface EnumMember {
+  readonly name: string;
+  /** What the program holds. */
+  readonly value: string | number;
+  /** What travels. */
+  readonly number: number;
+}
+
+/** A numeric enum's values are numbers even when its base has 64 bits. */
+export interface EnumSchema {
+  readonly kind: "enum";
+  readonly base: IntegerType;
+  /** The object or list that the user gave: the same for every use of one enum. Absent on a bare decorator. */
+  readonly source: object | undefined;
+  /** In order of declaration, aliases included. */
+  readonly members: readonly EnumMember[];
+  readonly admits: "members" | "flags" | "any";
+  /** Declared with `flags`, which `admits` does not show when the enum is open too. */
+  readonly flags: boolean;
+  /** The values are strings. */
+  readonly textual: boolean;
+  readonly numberByValue: ReadonlyMap<unknown, number>;
+  readonly valueByNumber: ReadonlyMap<number, string | number>;
+  /** Every member's bits together. */
+  readonly mask: bigint;
+}
+
+/** `nullable` or `optional`. With both, `inner` is the other one, and each takes only its own absence. */
+export interface PresenceSchema {
+  readonly kind: "presence";
+  readonly inner: Schema;
+  readonly absent: null | undefined;
+}
+
+export interface ListSchema {
+  readonly kind: "array" | "set";
+  readonly item: Schema;
+  readonly length: Length;
+}
+
+/** A record is a plain object, and its `key` is always a string. */
+export interface MapSchema {
+  readonly kind: "map" | "record";
+  readonly key: Schema;
+  readonly value: Schema;
+  readonly length: Length;
+}
+
+export interface TypedArraySchema {
+  readonly kind: "typedArray";
+  readonly arrayClass: TypedArrayClass;
+  readonly item: IntegerType | FloatType;
+  readonly length: Length;
+}
+
+export interface TupleSchema {
+  readonly kind: "tuple";
+  readonly items: readonly Schema[];
+}
+
+/**
+ * Users' functions are stored wrapped: one that throws gives an `EncodeError`, or a `DecodeError` when the call
+ * passes the `offset` being read.
+ */
+export interface Field {
+  readonly name: string;
+  readonly type: Schema;
+  /** Present when `owner[name]` does not reach the field, or may find something else. */
+  readonly access: Access | undefined;
+  /** Bytes before the field, when `@padding` is given. */
+  readonly padding: number | undefined;
+  readonly when: ((soFar: object, offset?: number) => unknown) | undefined;
+  /** Gives a fresh `@defaultValue`. */
+  readonly makeDefault: ((offset?: number) => unknown) | undefined;
+  /** What each annotation was given, by the decorator's name. */
+  readonly annotations: ReadonlyMap<string, unknown>;
+}
+
+export interface Class {
+  readonly name: string;
+  readonly prototype: object;
+}
+
+/** A class or a struct. Each has one node, however many types refer to it. */
+export interface ObjectSchema {
+  readonly kind: "object";
+  /** Empty for a struct or class without a name. */
+  readonly name: string;
+  /** Absent for a struct. */
+  readonly class: Class | undefined;
+  /** A base class's come first. */
+  readonly fields: readonly Field[];
+  /** Present when an instance must be made first and its fields assigned after. */
+  readonly create: ((offset: number) => object) | undefined;
+  readonly endian: Endian | undefined;
+  readonly bitOrder: "msb" | "lsb";
+  /** The most that a field is aligned to: 1 when packed, Infinity when natural. */
+  readonly align: number;
+  readonly extensible: boolean;
+  readonly annotations: ReadonlyMap<string, unknown>;
+}
+
+export interface Variant {
+  readonly tag: number;
+  readonly type: Schema;
+  /** `type` without its layout wrappers: always a class. */
+  readonly object: ObjectSchema;
+}
+
+/** A union that writes its own tag, and picks the variant by the value's class. */
+export interface UnionSchema {
+  readonly kind: "union";
+  readonly tag: Prefix;
+  readonly variants: readonly Variant[];
+}
+
+/** A union whose variant is named by an earlier field. */
+export interface ChoiceSchema {
+  readonly kind: "choice";
+  readonly field: FieldReference;
+  /** Each `key` has the type of that field's values. */
+  readonly cases: readonly { readonly key: string | number | bigint | boolean; readonly type: Schema }[];
+  readonly otherwise: Schema | undefined;
+}
+
+export interface ConvertedSchema {
+  readonly kind: "converted";
+  readonly inner: Schema;
+  readonly to: (value: unknown) => unknown;
+  readonly from: (wire: unknown, offset: number) => unknown;
+}
+
+export interface ConstantSchema {
+  readonly kind: "constant";
+  readonly inner: Schema;
+  readonly value: string | number | bigint | boolean | Uint8Array;
+}
+
+/** Never wraps a `PresenceSchema`, which goes outside it. */
+export interface EndianSchema {
+  readonly kind: "endian";
+  readonly inner: Schema;
+  readonly endian: Endian;
+}
+
+export interface SizedSchema {
+  readonly kind: "sized";
+  readonly inner: Schema;
+  readonly length: Length;
+}
+
+/** A count or a tag that stands before its value. */
+export interface Prefix {
+  readonly kind: "prefix";
+  readonly type: IntegerType;
+  readonly endian: Endian | undefined;
+}
+
+/** An earlier field of the nearest enclosing object. */
+export interface FieldReference {
+  readonly kind: "field";
+  readonly name: string;
+  readonly index: number;
+}
+
+export type Length =
+  Prefix | FieldReference | { readonly kind: "fixed"; readonly count: number } | { readonly kind: "rest" };
+
+/** Strips the wrappers that concern only the positional layout. */
+export function withoutLayout(schema: Schema): ValueSchema {
+  return schema.kind === "endian" || schema.kind === "sized" ? withoutLayout(schema.inner) : schema;
+}

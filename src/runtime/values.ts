@@ -1,0 +1,111 @@
+import { typeError } from "../bytes/integers.js";
+import { fitsPrimitive, hasTag, isBytes, primitiveError } from "../bytes/primitives.js";
+import { DecodeError, EncodeError, show } from "../errors.js";
+import { sameValue } from "./equality.js";
+import type { ConstantSchema, PresenceSchema, Schema, ValueSchema } from "./model.js";
+import { withoutLayout } from "./model.js";
+
+/** The kinds whose check is one test of the value itself. The others have their own functions. */
+export type TestedSchema = Exclude<
+  ValueSchema,
+  { kind: "enum" | "presence" | "object" | "union" | "choice" | "converted" | "logical" | "constant" }
+>;
+
+/** Says whether a value is of the schema's JavaScript kind and within its range. It does not look at items. */
+export function fits(schema: TestedSchema, value: unknown): boolean {
+  switch (schema.kind) {
+    case "interned":
+      return typeof value === "string";
+    case "array":
+      return Array.isArray(value);
+    case "set":
+      return value instanceof Set || hasTag(value, "Set");
+    case "map":
+      return value instanceof Map || hasTag(value, "Map");
+    case "record":
+      return hasTag(value, "Object");
+    case "typedArray":
+      return value instanceof schema.arrayClass || (ArrayBuffer.isView(value) && hasTag(value, schema.arrayClass.name));
+    case "tuple":
+      return Array.isArray(value) && value.length === schema.items.length;
+    default:
+      return fitsPrimitive(schema, value);
+  }
+}
+
+const EXPECTED = { interned: "a string", array: "an Array", set: "a Set", map: "a Map", record: "a plain object" };
+
+/** The error for a value that `fits` refuses. */
+export function mismatch(schema: TestedSchema, value: unknown): EncodeError {
+  switch (schema.kind) {
+    case "typedArray":
+      return typeError(`expected an instance of ${schema.arrayClass.name}`, value);
+    case "tuple":
+      if (!Array.isArray(value)) return typeError("expected an Array", value);
+      return new EncodeError("length", `expected a tuple of ${schema.items.length} items, found ${value.length}`);
+    case "interned":
+    case "array":
+    case "set":
+    case "map":
+    case "record":
+      return typeError(`expected ${EXPECTED[schema.kind]}`, value);
+    default:
+      return primitiveError(schema, value);
+  }
+}
+
+/** Throws unless the value fits. */
+export function check(schema: TestedSchema, value: unknown): void {
+  if (!fits(schema, value)) throw mismatch(schema, value);
+}
+
+/** Says whether a value counts as this node's absence. */
+export function isAbsent(schema: PresenceSchema, value: unknown): boolean {
+  return schema.inner.kind === "presence" ? value === schema.absent : value == null;
+}
+
+function constantReason({ value: expected }: ConstantSchema, found: unknown): string {
+  const list = (value: unknown) => (isBytes(value) ? `[${value.subarray(0, 32).join(", ")}]` : show(value));
+  return `expected the constant ${list(expected)}, found ${list(found)}`;
+}
+
+/** Checks what the program gave for a constant, which may be undefined, and returns the constant. */
+export function constantToWrite(schema: ConstantSchema, value: unknown): unknown {
+  if (value === undefined || sameValue(schema.value, value)) return schema.value;
+  throw new EncodeError("constant", constantReason(schema, value));
+}
+
+/** Checks what the input holds for a constant. */
+export function checkConstant(schema: ConstantSchema, value: unknown, offset: number): void {
+  if (!sameValue(schema.value, value)) throw new DecodeError("constant", constantReason(schema, value), { offset });
+}
+
+/**
+ * For a type whose values can be read back changed (rounded, filled in, or as the other absence), returns a function
+ * that gives a value as it will be read. Keys must stay distinct under it, and conditions must see its result.
+ */
+export function normalizer(schema: Schema): ((value: unknown) => unknown) | undefined {
+  const type = withoutLayout(schema);
+  if (type.kind === "float" && type.bits === 32)
+    return (value) => (typeof value === "number" ? Math.fround(value) : value);
+  if (type.kind === "constant") return (value) => value ?? type.value;
+  if (type.kind === "logical") return type.normalize;
+  if (type.kind !== "presence") return undefined;
+  const inner = normalizer(type.inner);
+  return (value) => (isAbsent(type, value) ? type.absent : inner ? inner(value) : value);
+}
+
+/** The error for a Set or Map that a getter or a conversion changed during its write. */
+export function changedSize(expected: number, found: number): EncodeError {
+  return new EncodeError(
+    "length",
+    `expected ${expected} items, found ${found}; do not change a value during its write`,
+  );
+}
+
+/** The error for objects nested beyond `maxDepth`: a `DecodeError` when there is an offset. */
+export function tooDeep(maxDepth: number, offset?: number): EncodeError | DecodeError {
+  const reason = `objects nest deeper than maxDepth (${maxDepth})`;
+  if (offset !== undefined) return new DecodeError("limit", `${reason}; raise it if the input is sound`, { offset });
+  return new EncodeError("limit", `${reason}; break the cycle if there is one, or raise maxDepth`);
+}

@@ -1,0 +1,144 @@
+import { addEntry, addItem, checkNewKey, emptyEntries, emptyList, finishList } from "../../runtime/collections.js";
+import { canBeMissing, chosenType, instanceFrom, missingValue, soFar } from "../../runtime/instances.js";
+import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
+import { tooDeep } from "../../runtime/values.js";
+import type { XmlNode } from "../parse/tree.js";
+import {
+  attributeOf,
+  findParts,
+  isNil,
+  matches,
+  missing,
+  nothingIn,
+  textOf,
+  unwanted,
+  variantOf,
+  withText,
+} from "../runtime/elements.js";
+import type { Body, Content, ListShape, MapShape, Member, Shape } from "../runtime/model.js";
+import type { XmlSettings } from "../runtime/options.js";
+
+/** One walk over a tree, which switches on the shape of each element. */
+class XmlReadInterpreter {
+  private depth = 0;
+  /** The values of the current object's fields so far. */
+  private earlier: unknown[] = [];
+
+  constructor(private readonly settings: XmlSettings) {}
+
+  element(shape: Shape, element: XmlNode): unknown {
+    const { offset } = element;
+    switch (shape.kind) {
+      case "scalar":
+        return shape.scalar.parse(textOf(element, this.settings.strict), offset);
+      case "nullable":
+        return shape.ownsNil && isNil(element) ? shape.schema.absent : this.element(shape.inner, element);
+      case "list":
+        return this.list(shape, shape.content ? this.parts(element, shape.content)[0] : element);
+      case "map":
+        return this.map(shape, this.parts(element, shape.content)[0]);
+      case "tuple":
+        return this.parts(element, shape.content).map((child, index) => {
+          try {
+            return this.required(shape.items[index], child, element);
+          } catch (error) {
+            throw within(error, itemSegment(index));
+          }
+        });
+      case "object":
+        return this.object(shape.body, element);
+      case "union":
+        return this.object(shape.variants[variantOf(element, shape)].body, element);
+      case "choice": {
+        const type = chosenType(shape.schema, this.earlier[shape.schema.field.index], offset);
+        return this.element(shape.cases.get(type) as Shape, element);
+      }
+      case "converted":
+        return shape.schema.from(this.element(shape.inner, element), offset);
+    }
+  }
+
+  private parts(element: XmlNode, content: Content): (XmlNode | undefined)[] {
+    return findParts(element, content, this.settings, this.depth);
+  }
+
+  private required(shape: Shape, child: XmlNode | undefined, parent: XmlNode): unknown {
+    return this.element(shape, child ?? missing(parent, shape.tag, "element"));
+  }
+
+  private list({ schema, item }: ListShape, first: XmlNode | undefined): unknown {
+    const list = emptyList(schema);
+    let index = 0;
+    for (let child = first; child; child = child.next) {
+      if (!matches(child, item.tag)) continue;
+      try {
+        addItem(list, this.element(item, child), child.offset);
+      } catch (error) {
+        throw within(error, itemSegment(index));
+      }
+      index++;
+    }
+    return finishList(schema, list);
+  }
+
+  private map(shape: MapShape, first: XmlNode | undefined): unknown {
+    const entries = emptyEntries(shape.schema);
+    let index = 0;
+    for (let child = first; child; child = child.next) {
+      if (!matches(child, shape.entry)) continue;
+      let key: unknown;
+      let isKey = true;
+      try {
+        const [keyElement, valueElement] = this.parts(child, shape.entryContent);
+        key = this.required(shape.key, keyElement, child);
+        checkNewKey(entries, key, child.offset);
+        isKey = false;
+        addEntry(entries, key, this.required(shape.value, valueElement, child));
+      } catch (error) {
+        throw within(error, isKey ? keySegment(index) : valueSegment(key, index));
+      }
+      index++;
+    }
+    return entries;
+  }
+
+  private member(member: Member, node: XmlNode | undefined, parent: XmlNode): unknown {
+    if (!node && canBeMissing(member.field)) return missingValue(member.field, parent.offset);
+    if (member.place === "element") {
+      return this.required(member.shape, member.repeats ? (node ?? nothingIn(parent)) : node, parent);
+    }
+    const { text, offset } = node ?? (member.place === "text" ? parent : missing(parent, member.tag, "attribute"));
+    return member.scalar.parse(text, offset);
+  }
+
+  private object({ schema, members, content }: Body, element: XmlNode): object {
+    const { offset } = element;
+    if (++this.depth > this.settings.maxDepth) throw tooDeep(this.settings.maxDepth, offset);
+    const children = this.parts(element, content);
+    const outer = this.earlier;
+    const values: unknown[] = [];
+    this.earlier = values;
+    let nextChild = 0;
+    for (const member of members) {
+      const { field } = member;
+      let node: XmlNode | undefined;
+      if (member.place === "element") node = children[nextChild++];
+      else node = member.place === "text" ? withText(element, member.scalar) : attributeOf(element, member.tag.name);
+      try {
+        if (!field.when || field.when(soFar(schema, values), offset)) values.push(this.member(member, node, element));
+        else if (node) throw unwanted(node);
+        else values.push(missingValue(field, offset));
+      } catch (error) {
+        throw within(error, member.segment);
+      }
+    }
+    this.earlier = outer;
+    this.depth--;
+    return instanceFrom(schema, values, offset);
+  }
+}
+
+/** Returns the value of a root element, by walking its shape. */
+export function interpretRead(root: Shape, settings: XmlSettings, element: XmlNode): unknown {
+  return new XmlReadInterpreter(settings).element(root, element);
+}

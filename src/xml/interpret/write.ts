@@ -1,0 +1,140 @@
+import { entriesOf, itemsOf } from "../../runtime/collections.js";
+import {
+  canBeMissing,
+  checkObject,
+  chosenType,
+  getField,
+  omittedValue,
+  soFar,
+  variantIndex,
+} from "../../runtime/instances.js";
+import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
+import { check, isAbsent, normalizer, tooDeep } from "../../runtime/values.js";
+import { checkLeftOut, deeper, enclose, NIL, secondAbsence } from "../runtime/markup.js";
+import { canVanish, type MapShape, type Member, type ObjectShape, type Shape, type Tag } from "../runtime/model.js";
+import { escapeAttribute, escapeText } from "../text/characters.js";
+
+function parent({ open, close }: Tag, content: string, indent: string): string {
+  return indent + open + enclose(content, indent + close);
+}
+
+/** One walk over a value, which switches on the shape of each part and returns its markup. */
+class XmlWriteInterpreter {
+  private depth = 0;
+  /** The values of the current object's fields so far. */
+  private earlier: unknown[] = [];
+
+  constructor(private readonly maxDepth: number) {}
+
+  element(shape: Shape, value: unknown, indent: string): string {
+    const { tag } = shape;
+    switch (shape.kind) {
+      case "scalar":
+        return indent + tag.open + enclose(escapeText(shape.scalar.format(value)), tag.close);
+      case "nullable":
+        if (!isAbsent(shape.schema, value)) return this.element(shape.inner, value, indent);
+        if (!shape.ownsNil) throw secondAbsence(value);
+        return indent + tag.open + NIL;
+      case "list": {
+        const items = itemsOf(shape.schema, value);
+        if (!shape.content) return this.items(items, () => shape.item, indent);
+        return parent(
+          tag,
+          this.items(items, () => shape.item, deeper(indent)),
+          indent,
+        );
+      }
+      case "map":
+        return parent(tag, this.entries(shape, value, deeper(indent)), indent);
+      case "tuple": {
+        check(shape.schema, value);
+        const content = this.items([...(value as unknown[])], (index) => shape.items[index], deeper(indent));
+        return parent(tag, content, indent);
+      }
+      case "object":
+        return this.object(shape, value, indent);
+      case "union":
+        return this.object(shape.variants[variantIndex(shape.schema, value)], value, indent);
+      case "choice": {
+        const type = chosenType(shape.schema, this.earlier[shape.schema.field.index]);
+        return this.element(shape.cases.get(type) as Shape, value, indent);
+      }
+      case "converted":
+        return this.element(shape.inner, shape.schema.to(value), indent);
+    }
+  }
+
+  private items(items: ArrayLike<unknown>, shapeAt: (index: number) => Shape, indent: string): string {
+    let content = "";
+    for (let index = 0; index < items.length; index++) {
+      try {
+        content += this.element(shapeAt(index), items[index], indent);
+      } catch (error) {
+        throw within(error, itemSegment(index));
+      }
+    }
+    return content;
+  }
+
+  private entries(shape: MapShape, entries: unknown, indent: string): string {
+    let content = "";
+    for (const [index, [key, value]] of entriesOf(shape.schema, entries).entries()) {
+      let keyMarkup = "";
+      try {
+        keyMarkup = this.element(shape.key, key, deeper(indent));
+        content += parent(shape.entry, keyMarkup + this.element(shape.value, value, deeper(indent)), indent);
+      } catch (error) {
+        throw within(error, keyMarkup === "" ? keySegment(index) : valueSegment(key, index));
+      }
+    }
+    return content;
+  }
+
+  private member(member: Member, value: unknown, indent: string): string {
+    if (member.omits && isAbsent(member.omits, value)) {
+      if (member.omitsInDoubt) checkLeftOut(member.field, value);
+      return "";
+    }
+    if (member.place === "attribute") return ` ${member.tag.name}="${escapeAttribute(member.scalar.format(value))}"`;
+    const markup =
+      member.place === "text" ? escapeText(member.scalar.format(value)) : this.element(member.shape, value, indent);
+    if (markup === "" && canVanish(member) && canBeMissing(member.field)) checkLeftOut(member.field, value);
+    return markup;
+  }
+
+  private object({ tag, body }: ObjectShape, owner: unknown, indent: string): string {
+    const { schema } = body;
+    checkObject(schema, owner);
+    if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
+    const outer = this.earlier;
+    this.earlier = [];
+    // White space beside text would become part of it.
+    const inside = body.content.text ? "" : indent;
+    let attributes = "";
+    let content = "";
+    for (const member of body.members) {
+      const { field } = member;
+      try {
+        let value = getField(owner, field);
+        if (field.when && !field.when(soFar(schema, this.earlier))) value = omittedValue(field, value);
+        else {
+          if (member.place === "attribute") attributes += this.member(member, value, "");
+          else content += this.member(member, value, deeper(inside));
+          const normalize = body.looksBack ? normalizer(field.type) : undefined;
+          if (normalize) value = normalize(value);
+        }
+        this.earlier.push(value);
+      } catch (error) {
+        throw within(error, member.segment);
+      }
+    }
+    this.earlier = outer;
+    this.depth--;
+    return indent + tag.open + attributes + enclose(content, inside + tag.close);
+  }
+}
+
+/** Returns the root element of a value, by walking its shape. */
+export function interpretWrite(root: Shape, maxDepth: number, value: unknown, indent: string): string {
+  return new XmlWriteInterpreter(maxDepth).element(root, value, indent);
+}

@@ -1,0 +1,219 @@
+import { DecodeError, show } from "../../errors.js";
+import { withoutLayout } from "../../runtime/model.js";
+import { within } from "../../runtime/paths.js";
+import { tooDeep } from "../../runtime/values.js";
+import type { XmlNode } from "../parse/tree.js";
+import { isBlank, XSI } from "../text/characters.js";
+import type { Scalar } from "../text/scalar.js";
+import type { Content, Name, Part, UnionShape } from "./model.js";
+import type { XmlSettings } from "./options.js";
+
+// What both readers ask of the tree. `depth` is always the count of objects that enclose a node's children.
+
+/** Says whether a node goes by a name. */
+export function matches(node: XmlNode, { name, namespace, aliases }: Name): boolean {
+  if (node.namespace !== namespace) return false;
+  return node.name === name || aliases === "any" || (aliases?.includes(node.name) ?? false);
+}
+
+function listOf(first: XmlNode | undefined): XmlNode[] {
+  const nodes: XmlNode[] = [];
+  for (let node = first; node; node = node.next) nodes.push(node);
+  return nodes;
+}
+
+/** Finds an attribute of an element. */
+export function attributeOf(element: XmlNode, name: string, namespace = ""): XmlNode | undefined {
+  let attribute = element.attributes;
+  while (attribute && (attribute.name !== name || attribute.namespace !== namespace)) attribute = attribute.next;
+  return attribute;
+}
+
+/** Says whether an element stands for an absent value. */
+export function isNil(element: XmlNode): boolean {
+  const nil = attributeOf(element, "nil", XSI);
+  if (!nil || /^\s*(false|0)\s*$/i.test(nil.text)) return false;
+  const { offset } = nil;
+  if (!/^\s*(true|1)\s*$/i.test(nil.text)) {
+    throw new DecodeError("invalid", `expected xsi:nil to be true or false, found ${show(nil.text)}`, { offset });
+  }
+  if (!element.first && isBlank(element.text)) return true;
+  throw new DecodeError("invalid", "expected a nil element to be empty, found content; keep one of them", { offset });
+}
+
+function checkNotNil(element: XmlNode): void {
+  if (!isNil(element)) return;
+  const reason = 'expected a value, found xsi:nil="true"; give it one, or declare the field nullable';
+  throw new DecodeError("type", reason, { offset: element.offset });
+}
+
+function typeOf(element: XmlNode): string | undefined {
+  const type = attributeOf(element, "type", XSI)?.text.trim();
+  return type?.slice(type.indexOf(":") + 1);
+}
+
+type Kind = "element" | "attribute";
+
+function describe({ name, namespace }: Name, kind: Kind, withNamespace = false): string {
+  const place = namespace === "" ? " in no namespace" : ` in the namespace ${JSON.stringify(namespace)}`;
+  return `the ${kind} ${kind === "element" ? `<${name}>` : name}${withNamespace ? place : ""}`;
+}
+
+/** Says that a node was expected to have another name, and how near it comes. */
+export function wrongName(expected: Name, found: XmlNode, kind: Kind): string {
+  const apart = expected.namespace !== found.namespace;
+  const isCase = expected.name !== found.name && expected.name.toLowerCase() === found.name.toLowerCase();
+  const note = isCase ? `, whose name differs only by letter case` : "";
+  return `expected ${describe(expected, kind, apart)}, found ${describe(found, kind, apart)}${note}`;
+}
+
+/**
+ * Checks the nodes that are none of `parts`, and returns them. One that only lacks the letter case or the namespace of
+ * an absent part is a mistake in any mode: skipping it would lose its value without a word.
+ */
+function strangers(first: XmlNode | undefined, parts: readonly Part[], kind: Kind, strict: boolean): XmlNode[] {
+  const present = new Set<Part>();
+  const unknown = listOf(first).filter((node) => {
+    const part = parts.find(({ tag }) => matches(node, tag));
+    if (part) present.add(part);
+    return !part && (kind === "element" || (node.namespace !== XSI && !node.name.startsWith("xml:")));
+  });
+  for (const node of unknown) {
+    const { offset } = node;
+    const near = parts.find(
+      ({ tag }) => tag.name.toLowerCase() === node.name.toLowerCase() && [tag.namespace, ""].includes(node.namespace),
+    );
+    if (near && (strict || near.repeats || !present.has(near))) {
+      const code = strict || near.repeats ? "unknown" : "missing";
+      throw within(new DecodeError(code, wrongName(near.tag, node, kind), { offset }), near.segment);
+    }
+    if (!strict) continue;
+    const names = parts.slice(0, 8).map(({ tag }) => tag.name);
+    const expected = names.length > 0 ? `only ${names.join(", ")}${parts.length > 8 ? ", …" : ""}` : `no ${kind}s`;
+    const found = describe(node, kind, node.namespace !== (parts[0]?.tag.namespace ?? ""));
+    throw new DecodeError("unknown", `expected ${expected}, found ${found}; remove it, or turn strict off`, { offset });
+  }
+  return unknown;
+}
+
+/** Checks the attributes and the text of an element that holds others. It has nothing to do where both are absent. */
+export function checkParent(element: XmlNode, content: Content, strict: boolean): void {
+  const { offset, text } = element;
+  checkNotNil(element);
+  const type = typeOf(element);
+  if (content.typeName && type !== undefined && type !== content.typeName) {
+    const reason = `expected ${content.typeName}, found xsi:type ${show(type)}, whose own fields would be lost`;
+    throw new DecodeError("subclass", `${reason}; list that class in a union`, { offset });
+  }
+  if (element.attributes) strangers(element.attributes, content.attributes, "attribute", strict);
+  if (content.text || isBlank(text)) return;
+  const expected = content.elements.length > 0 ? `elements such as <${content.elements[0].tag.name}>` : "no content";
+  throw new DecodeError("invalid", `expected ${expected}, found the text ${show(text.trim())}`, { offset });
+}
+
+/** Checks the children that a reader passed over. Each that has children of its own counts as an object. */
+export function checkSkipped(element: XmlNode, content: Content, settings: XmlSettings, depth: number): void {
+  let level = strangers(element.first, content.elements, "element", settings.strict);
+  for (let reached = depth + 1; level.length > 0; reached++) {
+    const parents = level.filter((node) => node.first);
+    if (parents.length > 0 && reached > settings.maxDepth) throw tooDeep(settings.maxDepth, parents[0].offset);
+    level = parents.flatMap((node) => listOf(node.first));
+  }
+}
+
+/** The error for an element that may appear only once. */
+export function repeated(element: XmlNode, segment: string): unknown {
+  const reason = `expected ${describe(element, "element")} once, found it again; remove one`;
+  return within(new DecodeError("duplicate", reason, { offset: element.offset }), segment);
+}
+
+/** Checks an element that holds others, and returns the first child for each of its parts. */
+export function findParts(
+  element: XmlNode,
+  content: Content,
+  settings: XmlSettings,
+  depth: number,
+): (XmlNode | undefined)[] {
+  checkParent(element, content, settings.strict);
+  const { elements } = content;
+  const found: (XmlNode | undefined)[] = elements.map(() => undefined);
+  let skipped = false;
+  for (let child = element.first; child; child = child.next) {
+    let index = 0;
+    while (index < elements.length && !matches(child, elements[index].tag)) index++;
+    if (index === elements.length) skipped = true;
+    else if (!found[index]) found[index] = child;
+    else if (!elements[index].repeats) throw repeated(child, elements[index].segment);
+  }
+  if (skipped) checkSkipped(element, content, settings, depth);
+  return found;
+}
+
+/** Throws the error for an element or attribute that `parent` lacks. */
+export function missing(parent: XmlNode, name: Name, kind: Kind): never {
+  const isNamed = (node: XmlNode) => node.name.toLowerCase() === name.name.toLowerCase();
+  const [element, attribute] = [listOf(parent.first).find(isNamed), listOf(parent.attributes).find(isNamed)];
+  const [near, other] = kind === "element" ? [element, attribute] : [attribute, element];
+  if (near) throw new DecodeError("missing", wrongName(name, near, kind), { offset: near.offset });
+  const found = other ? describe(other, kind === "element" ? "attribute" : "element") : "none";
+  const reason = `expected ${describe(name, kind)} in <${parent.name}>, found ${found}`;
+  const cure = "add it, or make the field optional or give it a @defaultValue";
+  throw new DecodeError("missing", `${reason}; ${cure}`, { offset: parent.offset });
+}
+
+/** The error for a field that is there although its condition is false. */
+export function unwanted({ offset }: XmlNode): DecodeError {
+  const reason = "expected no value, since the field's condition is false, found one";
+  return new DecodeError("condition", `${reason}; remove it, or change the fields that the condition reads`, {
+    offset,
+  });
+}
+
+/** Stands in for text or repeated elements that `parent` has none of. */
+export function nothingIn(parent: XmlNode): XmlNode {
+  const { offset } = parent;
+  return { name: "", namespace: "", offset, text: "", attributes: undefined, first: undefined, next: undefined };
+}
+
+/** Returns the element if it has text for an `@xmlText` field. White space alone counts only if it spells a value. */
+export function withText(element: XmlNode, scalar: Scalar): XmlNode | undefined {
+  let { schema } = scalar;
+  while (schema.kind === "converted" || schema.kind === "constant") schema = withoutLayout(schema.inner);
+  const { text } = element;
+  if (!isBlank(text)) return element;
+  const isName = schema.kind === "enum" && schema.members.some(({ name }) => name === text);
+  return text !== "" && (isName || schema.kind === "string" || schema.kind === "interned") ? element : undefined;
+}
+
+/** Returns the text of an element that must hold nothing else. */
+export function textOf(element: XmlNode, strict: boolean): string {
+  if (element.attributes !== undefined) {
+    checkNotNil(element);
+    if (strict) strangers(element.attributes, [], "attribute", strict);
+  }
+  const { first } = element;
+  if (first === undefined) return element.text;
+  const reason = `expected text, found ${describe(first, "element")}; put markup in CDATA, or write "<" as &lt;`;
+  throw new DecodeError("invalid", reason, { offset: first.offset });
+}
+
+/** Finds the variant that `xsi:type` names, or else the element's own name, or else the base class. -1 is none. */
+export function findVariant(element: XmlNode, { variants, base, tag }: UnionShape): number {
+  const type = typeOf(element);
+  const name = type ?? (tag.aliases && element.name);
+  const index = variants.findIndex(({ body }) => body.schema.name === name);
+  return index < 0 && type === undefined ? base : index;
+}
+
+/** Returns the index of an element's variant. */
+export function variantOf(element: XmlNode, shape: UnionShape): number {
+  const index = findVariant(element, shape);
+  if (index >= 0) return index;
+  checkNotNil(element);
+  const type = typeOf(element);
+  const names = shape.variants.map(({ body }) => body.schema.name);
+  const near = names.find((name) => name.toLowerCase() === type?.toLowerCase());
+  const found = type === undefined ? "none" : show(type) + (near ? `, which differs only by letter case` : "");
+  const reason = `expected an xsi:type of ${names.join(" or ")}, found ${found}`;
+  throw new DecodeError("union", reason, { offset: element.offset });
+}

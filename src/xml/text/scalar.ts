@@ -1,0 +1,9 @@
+import type { ValueSchema } from "../../runtime/model.js";
+
+/** How a value is spelled as one piece of text. */
+export interface Scalar {
+  readonly schema: ValueSchema;
+  /** Checks a value and returns its text, not yet escaped. */
+  format(value: unknown): string;
+  parse(text: string, offset: number): unknown;
+}

@@ -1,0 +1,135 @@
+import { fromBase64, toBase64 } from "../../bytes/base64.js";
+import { INTEGERS } from "../../bytes/integers.js";
+import { DecodeError, EncodeError, show } from "../../errors.js";
+import { addItem, emptyList, finishList, itemsOf } from "../../runtime/collections.js";
+import type { ListSchema, Schema, TypedArraySchema } from "../../runtime/model.js";
+import { withoutLayout } from "../../runtime/model.js";
+import { itemSegment, within } from "../../runtime/paths.js";
+import { misspelt } from "../../runtime/spelling.js";
+import { check, checkConstant, constantToWrite, type TestedSchema } from "../../runtime/values.js";
+import { wordsOf } from "./characters.js";
+import { formatDate, parseDate } from "./dates.js";
+import { enumScalar } from "./enums.js";
+import { formatFloat, parseFloating, parseInteger } from "./numbers.js";
+import type { Scalar } from "./scalar.js";
+
+function checked<Value>(schema: TestedSchema, spell: (value: Value) => string, parse: Scalar["parse"]): Scalar {
+  const format = (value: unknown) => {
+    check(schema, value);
+    return spell(value as Value);
+  };
+  return { schema, format, parse };
+}
+
+function parseBool(text: string, offset: number): boolean {
+  const word = text.trim().toLowerCase();
+  if (word === "true" || word === "1") return true;
+  if (word === "false" || word === "0") return false;
+  throw misspelt("true, false, 1 or 0", text, offset);
+}
+
+function parseBytes(text: string, offset: number): Uint8Array<ArrayBuffer> {
+  try {
+    return fromBase64(text);
+  } catch (error) {
+    throw error instanceof DecodeError ? new DecodeError("invalid", error.reason, { offset }) : error;
+  }
+}
+
+/** Says whether a typed array is what .NET calls `byte[]`, which it writes as base64. */
+export function holdsBytes({ item }: TypedArraySchema): boolean {
+  return item === INTEGERS.u8;
+}
+
+/** Returns how a type is spelled as one piece of text, or undefined when it needs elements. */
+export function scalarOf(type: Schema, path: string): Scalar | undefined {
+  const schema = withoutLayout(type);
+  switch (schema.kind) {
+    case "integer":
+      return checked(schema, String, (text, offset) => parseInteger(schema, text, offset));
+    case "float":
+      return checked<number>(
+        schema,
+        (value) => formatFloat(schema, value),
+        (text, offset) => parseFloating(schema, text, offset),
+      );
+    case "bool":
+      return checked(schema, String, parseBool);
+    case "string":
+    case "interned":
+      return checked(schema, String, String);
+    case "bytes":
+      return checked(schema, toBase64, parseBytes);
+    case "typedArray":
+      if (!holdsBytes(schema)) return undefined;
+      return checked(schema, toBase64, (text, offset) => {
+        const bytes = parseBytes(text, offset);
+        return new schema.arrayClass(bytes.buffer, 0, bytes.length);
+      });
+    case "date":
+      return checked(schema, formatDate, parseDate);
+    case "enum":
+      return enumScalar(schema, path);
+    case "converted":
+    case "logical": {
+      const { type, to, from } = schema.kind === "logical" ? schema.text : { ...schema, type: schema.inner };
+      const inner = scalarOf(type, path);
+      if (!inner) return undefined;
+      return {
+        schema,
+        format: (value) => inner.format(to(value)),
+        parse: (text, offset) => from(inner.parse(text, offset), offset),
+      };
+    }
+    case "constant": {
+      const inner = scalarOf(schema.inner, path) as Scalar;
+      const parse = (text: string, offset: number) => {
+        const value = inner.parse(text, offset);
+        checkConstant(schema, value, offset);
+        return value;
+      };
+      return { schema, format: (value) => inner.format(constantToWrite(schema, value)), parse };
+    }
+    case "presence":
+    case "array":
+    case "set":
+    case "map":
+    case "record":
+    case "tuple":
+    case "object":
+    case "union":
+    case "choice":
+      return undefined;
+  }
+}
+
+function eachWord<Item>(items: ArrayLike<Item>, visit: (item: Item) => void): void {
+  for (let index = 0; index < items.length; index++) {
+    try {
+      visit(items[index]);
+    } catch (error) {
+      throw within(error, itemSegment(index));
+    }
+  }
+}
+
+/** A list in an attribute has spaces between its items. */
+export function spacedList(schema: ListSchema | TypedArraySchema, item: Scalar): Scalar {
+  return {
+    schema,
+    format(value) {
+      const words: string[] = [];
+      eachWord(itemsOf(schema, value), (each) => {
+        const word = item.format(each);
+        if (/^[^\t\n\r ]+$/.test(word)) words.push(word);
+        else throw new EncodeError("text", `expected one word, found ${show(word)}; make the list elements`);
+      });
+      return words.join(" ");
+    },
+    parse(text, offset) {
+      const list = emptyList(schema);
+      eachWord(wordsOf(text), (word) => addItem(list, item.parse(word, offset), offset));
+      return finishList(schema, list);
+    },
+  };
+}

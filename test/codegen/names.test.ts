@@ -1,0 +1,47 @@
+import * as b from "bytecast";
+import * as protobuf from "bytecast/protobuf";
+import * as xml from "bytecast/xml";
+import { describe, expect, test } from "vitest";
+
+const FORMATS = { binary: b, protobuf, xml };
+
+class Dog {
+  @b.u32 id = 1;
+  @b.u8Enum({ Pug: 0, Beagle: 1 }) breed = 1;
+  @b.nullable @b.f32 weight = null;
+  @b.array(() => Dog) puppies = [];
+}
+
+describe.each(Object.entries(FORMATS))("%s", (format, { codec }) => {
+  test("locals and properties go by their field's name", () => {
+    const { source } = codec(Dog);
+    expect(source).toMatch(/ breed = (value|owner)\.breed;/);
+    expect(source).toContain("this.weight = weight;");
+    expect(source).toContain("new DogInstance(id, breed, weight, puppies)");
+    expect(source).not.toMatch(/\+ 0\b|\bfield\d|(const|let) \w+ = (id|breed|weight|puppies);/);
+  });
+
+  test("no word of the generated code, and no keyword, is captured by a field of that name", () => {
+    const fields = { a: b.nullable(b.f32), b: b.array(Dog), c: b.record(b.date), d: b.set(b.dotnet.guid), e: b.u64 };
+    const value = { a: 1.5, b: [new Dog()], c: { x: new Date(5) }, d: new Set(), e: 7n };
+    const words = new Set(codec(b.struct(fields)).source.match(/[A-Za-z_]\w*/g));
+    for (const word of ["class", "eval", "arguments", "yield", "let", "await", "NaN", "index2"]) words.add(word);
+    const names = [...words].filter((word) => !(word in fields));
+    const type = b.struct({ ...Object.fromEntries(names.map((name) => [name, b.u16])), ...fields });
+    const whole = { ...Object.fromEntries(names.map((name, index) => [name, index])), ...value };
+    const bytes = codec(type, { engine: "compiled" }).serialize(whole);
+    expect(bytes).toEqual(codec(type, { engine: "interpreted" }).serialize(whole));
+    expect(codec(type, { engine: "compiled" }).deserialize(bytes)).toStrictEqual(whole);
+  });
+
+  test("a name that is not an identifier stays text", () => {
+    const names = ["a;throw 1//", "\u00000\u0000", "a\nthrow 1", '"', "é", "1a", ""];
+    const label = (index) => (format === "xml" ? [xml.xmlElement(`e${index}`), b.u8] : b.u8);
+    const fields = Object.fromEntries(names.map((name, index) => [name, label(index)]));
+    const value = Object.fromEntries(names.map((name, index) => [name, index]));
+    for (const name of format === "xml" ? ["er", "Root"] : [...names, "er", "Root", "String"]) {
+      const { serialize, deserialize } = codec(b.struct(fields, { name }), { engine: "compiled" });
+      expect(deserialize(serialize(value))).toStrictEqual(value);
+    }
+  });
+});
