@@ -73,14 +73,15 @@ export interface UnionOptions<Otherwise extends Type = Type> {
   otherwise?: Otherwise;
 }
 
-/** One of several classes, each under its tag. With `field`, the variants may be of any type. */
+/** One of several classes, each under its tag, which in a list is its position. With `field`, the variants may be of any type. */
 export const union = needsCall(
   "union",
-  <Variants extends Readonly<Record<string | number, Type>>, Otherwise extends Type = never>(
+  <Variants extends Readonly<Record<string | number, Type>> | readonly Type[], Otherwise extends Type = never>(
     variants: Variants,
     options?: UnionOptions<Otherwise>,
-  ): WireType<Infer<Variants[keyof Variants]> | Infer<Otherwise>> =>
-    fieldDecorator({ kind: "union", variants, options }),
+  ): WireType<
+    Infer<Variants extends readonly Type[] ? Variants[number] : Variants[keyof Variants]> | Infer<Otherwise>
+  > => fieldDecorator({ kind: "union", variants, options }),
 );
 
 /** Any value that travels as another type: `to` makes the wire value, and `from` reverses it. */

@@ -1,3 +1,4 @@
+import "./host-check.js";
 import "reflect-metadata";
 import { SchemaError } from "../src/errors.js";
 import { DECLARATION, type Declaration } from "./declaration.js";
@@ -19,6 +20,8 @@ export interface FieldRecord {
   watched?: boolean;
   /** The prototype that holds the field's `design:type`, under legacy decorators. */
   prototype?: object;
+  /** That type, as it was when the field was decorated. */
+  designType?: unknown;
 }
 
 /** What one class declares itself, without its parents. */
@@ -36,25 +39,34 @@ const SEALED = "bytecast:sealed";
 // tsc passes `context.metadata` only where this symbol exists. esbuild and swc fall back to the same registered one.
 if (!Reflect.has(Symbol, "metadata")) Reflect.set(Symbol, "metadata", Symbol.for("Symbol.metadata"));
 
+// A polyfill that loads later may replace these functions by its own, whose store is empty. So the first copy of the
+// library pins those that it found, for itself and for every other copy.
+const PINNED = Symbol.for("bytecast.metadata");
+const { defineMetadata, getOwnMetadata }: typeof Reflect = Reflect.get(Reflect, PINNED) ?? Reflect;
+Reflect.defineProperty(Reflect, PINNED, { value: { defineMetadata, getOwnMetadata } });
+
 /** Returns the record that a class holds itself, if it has one. */
 export function ownRecord(owner: object): ClassRecord | undefined {
-  const metadata = Object.hasOwn(owner, Symbol.metadata) ? Reflect.get(owner, Symbol.metadata) : undefined;
-  return (metadata ? Reflect.getOwnMetadata(KEY, metadata) : undefined) ?? Reflect.getOwnMetadata(KEY, owner);
+  // A polyfill may replace `Symbol.metadata` too, so the class's metadata object is looked for under every symbol.
+  const held = Object.getOwnPropertySymbols(owner).map((key) => Object.getOwnPropertyDescriptor(owner, key)?.value);
+  const holders = [...held.filter((value) => typeof value === "object" && value !== null), owner];
+  return holders.map((holder) => getOwnMetadata(KEY, holder)).find(Boolean);
 }
 
 /** Returns the record to add to. `holder` is a class, or under standard decorators its metadata object. */
 export function openRecord(holder: object | undefined): ClassRecord {
   if (!holder) {
-    throw new SchemaError("declaration", "the compiler gave the decorator no metadata; use TypeScript 5.2 or later");
+    const cure = 'use TypeScript 5.2 or later, or version "2023-11" of the decorators in Babel or swc';
+    throw new SchemaError("declaration", `the compiler gave the decorator no metadata; ${cure}`);
   }
-  if (Reflect.hasOwnMetadata(SEALED, holder)) {
+  if (getOwnMetadata(SEALED, holder)) {
     const cure = "declare all of it before its first use, which must not be in its own static initialiser";
     throw new SchemaError("declaration", `the class is already in use; ${cure}`);
   }
   let record = ownRecord(holder);
   if (!record) {
     record = { fields: new Map(), annotations: new Map() };
-    Reflect.defineMetadata(KEY, record, holder);
+    defineMetadata(KEY, record, holder);
   }
   return record;
 }
@@ -62,7 +74,7 @@ export function openRecord(holder: object | undefined): ClassRecord {
 /** Marks a class and its parents as in use, even those with no record yet: a field added later would be ignored. */
 export function seal(target: object): void {
   for (let owner = target; typeof owner === "function"; owner = Object.getPrototypeOf(owner)) {
-    if (owner !== Function.prototype) Reflect.defineMetadata(SEALED, true, owner);
+    if (owner !== Function.prototype) defineMetadata(SEALED, true, owner);
   }
 }
 
@@ -74,23 +86,28 @@ export function recordField(record: ClassRecord, name: string, declaration: Decl
   return field;
 }
 
-function misplaced(name: unknown): SchemaError {
-  const reason = "only an instance field or `accessor` with a string name can be serialized; remove the decorator";
+function misplaced(name: unknown, isGetter: boolean): SchemaError {
+  const cure = isGetter
+    ? "a getter alone could not be assigned on read, so give it a setter and list it in define(), or decorate the field behind it"
+    : "remove the decorator";
+  const reason = `only an instance field or \`accessor\` with a string name can be serialized; ${cure}`;
   return new SchemaError("declaration", reason, { path: String(name) });
 }
 
 function applyLegacy(declaration: Declaration, prototype: object, name: unknown, property?: PropertyDescriptor): void {
   const isField = typeof property !== "object" || (property.get && property.set) || "initializer" in property;
-  if (typeof prototype === "function" || typeof name !== "string" || !isField) throw misplaced(name);
+  if (typeof prototype === "function" || typeof name !== "string" || !isField)
+    throw misplaced(name, property?.get !== undefined);
   const field = recordField(openRecord(prototype.constructor), name, declaration);
   field.prototype = prototype;
+  field.designType = Reflect.getOwnMetadata("design:type", prototype, name);
   field.hidden = property?.get !== undefined;
 }
 
 function applyStandard(declaration: Declaration, context: DecoratorContext): unknown {
   const { name } = context;
   if ((context.kind !== "field" && context.kind !== "accessor") || context.static || typeof name !== "string") {
-    throw misplaced(name);
+    throw misplaced(name, context.kind === "getter");
   }
   const record = openRecord(context.metadata);
   const field = recordField(record, name, declaration);
@@ -110,7 +127,13 @@ function applyStandard(declaration: Declaration, context: DecoratorContext): unk
 }
 
 function isContext(value: unknown): value is DecoratorContext {
-  return typeof value === "object" && value !== null && "kind" in value && "addInitializer" in value;
+  return (
+    typeof value === "object" &&
+    value !== null &&
+    "kind" in value &&
+    "name" in value &&
+    ("addInitializer" in value || "access" in value)
+  );
 }
 
 /** Says whether these are the arguments that the language gives a member's decorator. */
@@ -139,10 +162,14 @@ export function fieldDecorator<Decorator>(declaration: Declaration, call?: (...p
   const decorator = (...parts: unknown[]): unknown => {
     const [target, key, property] = parts;
     if (isContext(key)) return applyStandard(declaration, key);
+    if (typeof property === "number") {
+      const cure = "declare the field in the body of the class, decorate it there, and assign it in the constructor";
+      throw new SchemaError("declaration", `this decorator is on a parameter, which cannot be serialized; ${cure}`);
+    }
     if (typeof key === "string" || typeof key === "symbol") {
       return applyLegacy(declaration, target as object, key, property as PropertyDescriptor | undefined);
     }
-    if (call && typeof property !== "number") return call(...(parts as never[]));
+    if (call) return call(...(parts as never[]));
     throw new SchemaError("declaration", "this decorator takes no arguments; put it on a field, without parentheses");
   };
   return Object.assign(decorator, { [DECLARATION]: declaration }) as Decorator;

@@ -40,8 +40,14 @@ export interface ErrorPlace {
 // A registered symbol lets `instanceof` recognise errors from a second copy of the library.
 const FAMILY = Symbol.for("bytecast.error");
 
+/** A path can be thousands of characters long. A message keeps its ends, cut between segments. */
+function shortened(path: string): string {
+  if (path.length <= 200) return path;
+  return `${path.slice(0, 80).replace(/[.[][^.[]*$/, "")} … ${path.slice(-80).replace(/^[^.[]*(?=[.[])/, "")}`;
+}
+
 function describePlace({ path, offset, line, column }: ErrorPlace, reason: string): string {
-  const text = path ? `${path}: ${reason}` : reason;
+  const text = path ? `${shortened(path)}: ${reason}` : reason;
   if (line !== undefined) return `${text} (at line ${line}, column ${column})`;
   return offset === undefined ? text : `${text} (at byte ${offset})`;
 }
@@ -100,6 +106,12 @@ for (const [name, { prototype }] of Object.entries({ BytecastError, SchemaError,
     name: { value: name, writable: true, configurable: true },
     [FAMILY]: { value: name },
   });
+}
+
+/** Makes the same error in other words, or at another offset. */
+export function reworded(error: DecodeError, reason: string, offset = error.offset): DecodeError {
+  const { code, path, line, column } = error;
+  return new DecodeError(code, reason, { path, offset, line, column, ...("cause" in error && { cause: error.cause }) });
 }
 
 /** Shows a value in a message, briefly and without running any of its code. */

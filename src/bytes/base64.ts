@@ -1,6 +1,8 @@
 import { DecodeError, show } from "../errors.js";
 import type { ByteSource } from "./input.js";
 import { asBytes } from "./input.js";
+import { encodeUtf8 } from "./text-write.js";
+import { decodeUtf8 } from "./utf8-decode.js";
 
 const DIGITS = Uint8Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/", (digit) =>
   digit.charCodeAt(0),
@@ -13,9 +15,6 @@ const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 /** Each character's value, or -1. */
 const VALUES = new Int8Array(256).fill(-1);
 for (let value = 0; value < 64; value++) VALUES[DIGITS[value]] = value;
-
-const textEncoder = new TextEncoder();
-const textDecoder = new TextDecoder();
 
 /** Encodes bytes as padded base64, one ASCII character a byte. */
 export function encodeBase64(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
@@ -58,7 +57,7 @@ export class Base64Decoder {
 
   /** Returns the bytes of every group that this piece completes. */
   write(piece: string | Uint8Array): Uint8Array<ArrayBuffer> {
-    const text = typeof piece === "string" ? textEncoder.encode(piece) : piece;
+    const text = typeof piece === "string" ? encodeUtf8(piece) : piece;
     const bytes = new Uint8Array(Math.floor((text.length + this.filled) / 4) * 3);
     let from = 0;
     let to = 0;
@@ -108,7 +107,8 @@ export class Base64Decoder {
 
 /** Encodes bytes as standard, padded base64 (RFC 4648) on one line. */
 export function toBase64(bytes: ByteSource): string {
-  return textDecoder.decode(encodeBase64(asBytes(bytes)));
+  const text = encodeBase64(asBytes(bytes));
+  return decodeUtf8(text, 0, text.length);
 }
 
 /** Decodes standard, padded base64. It skips white space and a byte order mark; anything else is a `DecodeError`. */

@@ -53,8 +53,3 @@ export function adler32(bytes: Uint8Array, previous: number): number {
   }
   return ((high << 16) | low) >>> 0;
 }
-
-/** Shows bytes in a message. */
-export function hex(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ") || "nothing";
-}

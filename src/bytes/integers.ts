@@ -41,8 +41,15 @@ export function integerError(type: IntegerType, value: unknown): EncodeError {
   return typeError(expected, value, type.big && typeof value === "number" ? "convert it with BigInt()" : undefined);
 }
 
+/** Says whether a value passes for a Date or a typed array under `instanceof`, without being one. */
+function isImitation(value: unknown): boolean {
+  if (value instanceof Date) return Object.prototype.toString.call(value) !== "[object Date]";
+  return value instanceof Object.getPrototypeOf(Uint8Array) && !ArrayBuffer.isView(value);
+}
+
 /** The error for a value of the wrong JavaScript kind. `expected` begins the message. */
 export function typeError(expected: string, value: unknown, cure?: string): EncodeError {
+  if (isImitation(value)) cure = "it is a Proxy of one, or only inherits from one, so pass the object itself";
   const advice = value == null ? "give it a value, or declare it nullable or optional" : cure;
   return new EncodeError("type", `${expected}, found ${show(value)}${advice ? `; ${advice}` : ""}`);
 }

@@ -1,4 +1,5 @@
 import { DecodeError, EncodeError } from "../errors.js";
+import { DETACHED, isDetached } from "./input.js";
 import type { IntegerType } from "./integers.js";
 import { fitsInteger, integerError, typeError } from "./integers.js";
 
@@ -29,8 +30,27 @@ export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array || (ArrayBuffer.isView(value) && hasTag(value, "Uint8Array"));
 }
 
-function isDate(value: unknown): value is Date {
-  return value instanceof Date || hasTag(value, "Date");
+/** Says whether a typed array's memory is still there. An object that only inherits from one has none. */
+export function hasMemory(array: ArrayBufferView & { length: number }): boolean {
+  try {
+    return array.length > 0 || !isDetached(array);
+  } catch {
+    return false;
+  }
+}
+
+/** The time that a Date of any realm holds, or undefined for any other value, such as one that only inherits from Date. */
+function timeOf(value: unknown): number | undefined {
+  try {
+    return value instanceof Date || hasTag(value, "Date") ? (value as Date).getTime() : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Says whether a value is a Date that holds a time. */
+export function isValidDate(value: unknown): value is Date {
+  return !Number.isNaN(timeOf(value) ?? Number.NaN);
 }
 
 /** Says whether a value is of the type's JavaScript kind and within its range. */
@@ -47,9 +67,9 @@ export function fitsPrimitive(type: Primitive, value: unknown): boolean {
     case "string":
       return typeof value === "string";
     case "bytes":
-      return isBytes(value);
+      return isBytes(value) && hasMemory(value);
     case "date":
-      return isDate(value) && !Number.isNaN(value.getTime());
+      return isValidDate(value);
   }
 }
 
@@ -67,7 +87,10 @@ export function primitiveError(type: Primitive, value: unknown): EncodeError {
   if (type.kind === "float" && typeof value === "number") {
     return new EncodeError("range", `expected a number that f32 can hold, found ${value}; use f64`);
   }
-  if (type.kind === "date" && isDate(value)) return new EncodeError("range", "expected a time, found an invalid Date");
+  if (type.kind === "date" && timeOf(value) !== undefined)
+    return new EncodeError("range", "expected a time, found an invalid Date");
+  if (type.kind === "bytes" && isBytes(value) && ArrayBuffer.isView(value))
+    return new EncodeError("type", `expected a Uint8Array, ${DETACHED}`);
   return typeError(`expected ${EXPECTED[type.kind]}`, value);
 }
 

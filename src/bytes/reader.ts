@@ -4,7 +4,7 @@ import { copyRange } from "./blocks.js";
 import type { Endian } from "./endian.js";
 import { ENDIAN, isLittle } from "./endian.js";
 import type { ByteSource } from "./input.js";
-import { asBytes, notZeroOrOne, truncated } from "./input.js";
+import { asBytes, detachedInput, notZeroOrOne, truncated } from "./input.js";
 import type { IntegerType } from "./integers.js";
 import { INTEGERS } from "./integers.js";
 import { dateAt } from "./primitives.js";
@@ -47,13 +47,14 @@ export class ByteReader {
   declare windowStart: number;
   /** @internal */
   declare windowEnd: number;
+  /** @internal How many more items the message that is being read may have, under `maxItems`. */
+  declare itemsLeft: number;
   declare private readonly endian: Endian;
 
   constructor(input: ByteSource, options?: ReaderOptions) {
     const source = asBytes(input);
     const { length } = source;
-    // An array whose memory was transferred away is empty, and cannot be viewed.
-    this.buffer = length > 0 ? new Uint8Array(source.buffer, source.byteOffset, length) : new Uint8Array(0);
+    this.buffer = new Uint8Array(source.buffer, source.byteOffset, length);
     this.view = new DataView(this.buffer.buffer, this.buffer.byteOffset, length);
     this.source = this.buffer;
     this.offset = 0;
@@ -62,6 +63,7 @@ export class ByteReader {
     this.window = "";
     this.windowStart = 0;
     this.windowEnd = 0;
+    this.itemsLeft = 0;
     this.endian = checkOptions<ReaderOptions>(options, RULES, "", "option").endian ?? "little";
   }
 
@@ -185,7 +187,7 @@ export class ByteReader {
 
   /** Reads a `varu32` byte count, then that much UTF-8. */
   string(): string {
-    const at = this.offset;
+    const at = this.take(0);
     try {
       return readString(this, at);
     } catch (error) {
@@ -214,6 +216,7 @@ export class ByteReader {
   integer(type: IntegerType, endian = this.endian): number | bigint {
     const { bits, signed } = type;
     if (type.form === "varint") {
+      this.take(0);
       if (type.big) return signed ? unzigzag64(readVaru64(this, this.offset)) : readVaru64(this, this.offset);
       return signed ? unzigzag32(readVaru32(this, this.offset)) : readVaru32(this, this.offset);
     }
@@ -231,6 +234,7 @@ export class ByteReader {
   /** @internal Moves past `size` bytes, which must be there, and returns where they start. */
   take(size: number): number {
     const at = this.offset;
+    if (this.buffer.length < this.end) throw detachedInput();
     if (size > this.end - at) throw truncated(size, at, this.end);
     this.offset = at + size;
     return at;

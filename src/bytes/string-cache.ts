@@ -1,17 +1,36 @@
-import { decodeUtf8 } from "./utf8-decode.js";
+import { decodeShort } from "./utf8-decode.js";
 
 // Names, tags and codes repeat. Each slot here remembers the last string that hashed to it, and all of its bytes. A hit
 // costs about 50 ns, as a substring does, so the caches serve only strings that are dearer than that to make, or so
 // short that they nearly always repeat and are better not allocated at all.
+
+// Another thread may be changing the input. So a miss copies the bytes once, and takes both string and key from the copy.
+const copy = new Uint8Array(128);
+const copyView = new DataView(copy.buffer);
 
 const TINY_BITS = 12;
 /** For each slot, the bytes and their count. */
 const tinyKeys = new Int32Array(2 << TINY_BITS);
 const tinyStrings: string[] = new Array(1 << TINY_BITS).fill("");
 
-function rememberTiny(slot: number, key: number, buffer: Uint8Array, start: number, size: number): string {
-  tinyStrings[slot] = decodeUtf8(buffer, start, start + size);
-  tinyKeys[slot * 2] = key;
+/** Copies and decodes a range. An error names its place in the input. */
+function decodeCopy(buffer: Uint8Array, start: number, size: number): string {
+  for (let index = 0; index < size; index++) copy[index] = buffer[start + index];
+  return decodeShort(copy, 0, size, start);
+}
+
+function tinyKey(buffer: Uint8Array, start: number, size: number): number {
+  return (
+    buffer[start] |
+    (buffer[start + (size >> 2)] << 8) |
+    (buffer[start + (size >> 1)] << 16) |
+    (buffer[start + size - 1] << 24)
+  );
+}
+
+function rememberTiny(slot: number, buffer: Uint8Array, start: number, size: number): string {
+  tinyStrings[slot] = decodeCopy(buffer, start, size);
+  tinyKeys[slot * 2] = tinyKey(copy, 0, size);
   tinyKeys[slot * 2 + 1] = size;
   return tinyStrings[slot];
 }
@@ -19,14 +38,10 @@ function rememberTiny(slot: number, key: number, buffer: Uint8Array, start: numb
 /** Decodes up to 4 bytes of UTF-8. */
 export function readTiny(buffer: Uint8Array, start: number, size: number): string {
   if (size === 0) return "";
-  const key =
-    buffer[start] |
-    (buffer[start + (size >> 2)] << 8) |
-    (buffer[start + (size >> 1)] << 16) |
-    (buffer[start + size - 1] << 24);
+  const key = tinyKey(buffer, start, size);
   const slot = Math.imul(key, 0x9e37_79b1) >>> (32 - TINY_BITS);
   if (tinyKeys[slot * 2] === key && tinyKeys[slot * 2 + 1] === size) return tinyStrings[slot];
-  return rememberTiny(slot, key, buffer, start, size);
+  return rememberTiny(slot, buffer, start, size);
 }
 
 const SLOT_BITS = 10;
@@ -52,9 +67,9 @@ export function readCached(buffer: Uint8Array, view: DataView, start: number, si
   for (let at = start, word = base + 2; same && at < last; at += 4) same = keys[word++] === view.getInt32(at, true);
   if (same) return strings[slot];
 
-  strings[slot] = decodeUtf8(buffer, start, start + size);
+  strings[slot] = decodeCopy(buffer, start, size);
   keys[base] = size;
-  keys[base + 1] = tail;
-  for (let at = start, word = base + 2; at < last; at += 4) keys[word++] = view.getInt32(at, true);
+  keys[base + 1] = copyView.getInt32(size - 4, true);
+  for (let at = 0, word = base + 2; at < size - 4; at += 4) keys[word++] = copyView.getInt32(at, true);
   return strings[slot];
 }

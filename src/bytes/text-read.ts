@@ -1,3 +1,4 @@
+import { byteDecoder } from "./host-text.js";
 import { truncated } from "./input.js";
 import { native } from "./native.js";
 import type { ByteReader } from "./reader.js";
@@ -19,18 +20,17 @@ const SHORT = 16;
 
 const HIGH_BITS = 0x8080_8080 | 0;
 
-let byteDecoder: TextDecoder | undefined;
-
-/** One character for each byte. Only the ASCII among them is exact on every host, and only that is used. */
-function byteString(buffer: Uint8Array, start: number, end: number): string {
-  if (native) return native.latin1Slice.call(buffer, start, end);
-  byteDecoder ??= new TextDecoder("latin1");
-  return byteDecoder.decode(decodable(buffer, start, end));
-}
+/** One character for each byte, of which only the ASCII is used. Undefined where the host has no quick way. */
+const byteString: ((this: Uint8Array, start: number, end: number) => string) | undefined =
+  native?.latin1Slice ??
+  (byteDecoder &&
+    function (start, end) {
+      return (byteDecoder as TextDecoder).decode(decodable(this, start, end));
+    });
 
 function readOutsideWindow(reader: ByteReader, start: number, end: number, isAscii: boolean): string {
   const { buffer, length } = reader;
-  if (!isAscii || (end - start <= SHORT && length - start < WINDOW_WORTH)) {
+  if (!isAscii || !byteString || (end - start <= SHORT && length - start < WINDOW_WORTH)) {
     if (end - start > CACHE_LIMIT) return decodeUtf8(buffer, start, end);
     return readCached(buffer, reader.view, start, end - start);
   }
@@ -38,7 +38,7 @@ function readOutsideWindow(reader: ByteReader, start: number, end: number, isAsc
   const from = start < reader.windowStart ? Math.max(0, start - WINDOW / 2) : start;
   reader.windowStart = from;
   reader.windowEnd = Math.min(from + WINDOW, length);
-  reader.window = byteString(buffer, from, reader.windowEnd);
+  reader.window = byteString.call(buffer, from, reader.windowEnd);
   return reader.window.substring(start - from, end - from);
 }
 

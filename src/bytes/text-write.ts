@@ -1,17 +1,19 @@
 import { EncodeError } from "../errors.js";
+import { encoder } from "./host-text.js";
 import { native } from "./native.js";
 import { insertVaru32, varu32Size } from "./varint.js";
 import type { ByteWriter } from "./writer.js";
 
+const utf8Write = native?.utf8Write;
+
 /** A loop takes 3 ns a character. Node's routine takes 90 ns a call, and `encodeInto` with its subarray 170 ns. */
-const LOOP_LIMIT = native ? 30 : 42;
+const LOOP_LIMIT = utf8Write ? 30 : 42;
 
 /** Past this many characters, measuring first is better than making room for three bytes each. */
 const MEASURE_LIMIT = 1 << 18;
 
-const encoder = new TextEncoder();
 /** In Unicode mode a whole pair is one character, so this finds only a half that stands alone. */
-export const LONE_SURROGATE = /\p{Surrogate}/u;
+export const LONE_SURROGATE = /[\ud800-\udfff]/u;
 const isWellFormed: ((this: string) => boolean) | undefined = Reflect.get(String.prototype, "isWellFormed");
 
 function loneSurrogate(text: string): EncodeError {
@@ -71,10 +73,11 @@ function roomFor(text: string): number {
   return native && text.length > MEASURE_LIMIT ? native.byteLength(text) : text.length * 3;
 }
 
-function putLong(buffer: Uint8Array, at: number, text: string, room: number): number {
-  const size = native
-    ? native.utf8Write.call(buffer, text, at, room)
-    : encoder.encodeInto(text, buffer.subarray(at, at + room)).written;
+function putLong({ buffer, view }: ByteWriter, at: number, text: string, room: number): number {
+  let size: number;
+  if (utf8Write) size = utf8Write.call(buffer, text, at, room);
+  else if (encoder) size = encoder.encodeInto(text, buffer.subarray(at, at + room)).written;
+  else return putShort(view, at, text);
   // Both routines replace a lone surrogate silently, with three bytes. One byte a character rules that out.
   if (size !== text.length) checkWellFormed(text);
   return at + size;
@@ -84,7 +87,7 @@ function putLong(buffer: Uint8Array, at: number, text: string, room: number): nu
 export function writeUtf8(writer: ByteWriter, at: number, text: string): number {
   const room = roomFor(text);
   if (at + room > writer.capacity) writer.grow(at, room);
-  return text.length <= LOOP_LIMIT ? putShort(writer.view, at, text) : putLong(writer.buffer, at, text, room);
+  return text.length <= LOOP_LIMIT ? putShort(writer.view, at, text) : putLong(writer, at, text, room);
 }
 
 function writeLongString(writer: ByteWriter, at: number, text: string): number {
@@ -92,7 +95,7 @@ function writeLongString(writer: ByteWriter, at: number, text: string): number {
   // The count is at least the number of characters, so its varint is at least this long.
   const start = at + varu32Size(text.length);
   if (start + room > writer.capacity) writer.grow(at, start - at + room);
-  const end = putLong(writer.buffer, start, text, room);
+  const end = putLong(writer, start, text, room);
   return insertVaru32(writer, at, start, end, end - start);
 }
 
@@ -110,4 +113,11 @@ export function writeString(writer: ByteWriter, at: number, text: string): numbe
 /** Shows the character at an index, as in `U+001F`. */
 export function pointAt(text: string, index: number): string {
   return `U+${text.codePointAt(index)?.toString(16).toUpperCase().padStart(4, "0")}`;
+}
+
+/** Encodes any text as UTF-8, with U+FFFD for half of a surrogate pair. */
+export function encodeUtf8(text: string): Uint8Array {
+  if (encoder) return encoder.encode(text);
+  const bytes = new Uint8Array(text.length * 3);
+  return bytes.subarray(0, putShort(new DataView(bytes.buffer), 0, text.replace(/[\ud800-\udfff]/gu, "\ufffd")));
 }

@@ -1,4 +1,5 @@
 import { DecodeError } from "../errors.js";
+import { strictDecoder } from "./host-text.js";
 import { native } from "./native.js";
 
 /**
@@ -9,8 +10,6 @@ export const LOOP_LIMIT = 256;
 
 /** Up to this many units, `fromCharCode` beats the 150 ns of a native call. */
 const APPLY_LIMIT = 16;
-
-const strictDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Browsers refuse to decode shared or resizable memory. */
 export function decodable(buffer: Uint8Array, start: number, end: number): Uint8Array {
@@ -26,7 +25,7 @@ const units = new Uint16Array(LOOP_LIMIT);
 const unitBytes = new Uint8Array(units.buffer);
 
 /** Decodes at most `LOOP_LIMIT` bytes into `units`, and returns how many there are. */
-function decodeUnits(buffer: Uint8Array, start: number, end: number): number {
+function decodeUnits(buffer: Uint8Array, start: number, end: number, origin: number): number {
   let count = 0;
   let at = start;
   while (at < end) {
@@ -61,7 +60,7 @@ function decodeUnits(buffer: Uint8Array, start: number, end: number): number {
       }
     }
   }
-  if (at < end) throw malformed(at);
+  if (at < end) throw malformed(origin + at);
   return count;
 }
 
@@ -76,26 +75,38 @@ function stringOfUnits(count: number): string {
   return String.fromCharCode.apply(null, list);
 }
 
-/** The native decoders do not say where text went wrong, so the loop goes over it piece by piece, and throws there. */
-function findMalformed(buffer: Uint8Array, start: number, end: number): void {
+/** Decodes at most `LOOP_LIMIT` bytes. `origin` is where `buffer` starts in the input. */
+export function decodeShort(buffer: Uint8Array, start: number, end: number, origin: number): string {
+  return stringOfUnits(decodeUnits(buffer, start, end, origin));
+}
+
+/** Decodes text of any length by the loop, which unlike the native decoders says where it goes wrong. */
+function decodeInPieces(buffer: Uint8Array, start: number, end: number): string {
+  let text = "";
   for (let at = start; at < end; ) {
-    let stop = Math.min(at + LOOP_LIMIT - 3, end);
-    for (let step = 0; step < 3 && stop < end && (buffer[stop] & 0xc0) === 0x80; step++) stop++;
-    decodeUnits(buffer, at, stop);
-    at = stop;
+    // Joining now and then keeps a long text from being held as very many small pieces.
+    const pieces: string[] = [];
+    while (at < end && pieces.length < 256) {
+      let stop = Math.min(at + LOOP_LIMIT - 3, end);
+      for (let step = 0; step < 3 && stop < end && (buffer[stop] & 0xc0) === 0x80; step++) stop++;
+      pieces.push(decodeShort(buffer, at, stop, 0));
+      at = stop;
+    }
+    text += pieces.join("");
   }
+  return text;
 }
 
 /** Decodes any UTF-8 strictly. A leading U+FEFF is kept. */
 export function decodeUtf8(buffer: Uint8Array, start: number, end: number): string {
-  if (end - start <= LOOP_LIMIT) return stringOfUnits(decodeUnits(buffer, start, end));
+  if (end - start <= LOOP_LIMIT) return decodeShort(buffer, start, end, 0);
   // Node's routine costs 200 ns less than TextDecoder. It marks every fault with U+FFFD, which sound text rarely holds.
   const lenient = native?.utf8Slice.call(buffer, start, end);
   if (lenient !== undefined && !lenient.includes("\ufffd")) return lenient;
   try {
-    return strictDecoder.decode(decodable(buffer, start, end));
-  } catch (error) {
-    findMalformed(buffer, start, end);
-    throw error;
+    if (strictDecoder) return strictDecoder.decode(decodable(buffer, start, end));
+  } catch {
+    // The loop finds the place.
   }
+  return decodeInPieces(buffer, start, end);
 }

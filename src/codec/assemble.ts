@@ -1,9 +1,10 @@
-import { asBytes, trailing } from "../bytes/input.js";
-import { isBytes } from "../bytes/primitives.js";
+import { asBytes, DETACHED, detachedInput, trailing } from "../bytes/input.js";
+import { hasMemory, isBytes } from "../bytes/primitives.js";
 import type { ByteReader } from "../bytes/reader.js";
 import { borrowReader, borrowWriter, returnReader, returnWriter, takeBytes, written } from "../bytes/scratch.js";
+import { unwrapAdvice } from "../bytes/signatures.js";
 import type { ByteWriter } from "../bytes/writer.js";
-import { DecodeError, EncodeError, SchemaError, show } from "../errors.js";
+import { DecodeError, EncodeError, reworded, SchemaError, show } from "../errors.js";
 import { rooted } from "../runtime/paths.js";
 import type { Codec } from "./contract.js";
 
@@ -18,6 +19,8 @@ export interface Routines {
 }
 
 function badTarget(target: unknown, offset: unknown): SchemaError {
+  if (isBytes(target) && !hasMemory(target))
+    return new SchemaError("option", `expected a Uint8Array to write into, ${DETACHED}`);
   const reason = isBytes(target)
     ? `expected an offset from 0 to ${target.length}, found ${show(offset)}`
     : `expected a Uint8Array to write into, found ${show(target)}`;
@@ -31,6 +34,20 @@ function noRoom(size: number, room: number): EncodeError {
 function checkCursor(cursor: ByteWriter | ByteReader, method: "grow" | "take", name: string): void {
   if (typeof cursor === "object" && cursor !== null && method in cursor) return;
   throw new SchemaError("option", `expected a ${name}, found ${show(cursor)}`);
+}
+
+/** A conversion can detach the input in the middle of a message. */
+function isLost(reader: ByteReader): boolean {
+  return reader.source.length < reader.length;
+}
+
+/** Finishes an error in the message at `start`, with what that looks like if it is one of our wrappers. */
+function readError(thrown: unknown, root: string, reader: ByteReader, start: number): unknown {
+  if (isLost(reader)) return rooted(detachedInput(), root, DecodeError);
+  const error = rooted(thrown, root, DecodeError);
+  // A codec with no root is itself a wrapper, and has its own advice.
+  const advice = root !== "" && unwrapAdvice(reader.buffer.subarray(start, reader.length));
+  return advice && error instanceof DecodeError ? reworded(error, `${error.reason}; ${advice}`) : error;
 }
 
 /** Builds the public face of an engine's routines. `root` starts the path of every error. */
@@ -52,7 +69,7 @@ export function assembleCodec<T>({ write, read, source }: Routines, root: string
 
     // Writing elsewhere first keeps the target whole after an error, and lets the value hold views of the target.
     serializeInto(value, target, offset = 0) {
-      if (!isBytes(target) || !Number.isInteger(offset) || offset < 0 || offset > target.length) {
+      if (!isBytes(target) || !hasMemory(target) || !Number.isInteger(offset) || offset < 0 || offset > target.length) {
         throw badTarget(target, offset);
       }
       const writer = borrowWriter();
@@ -83,10 +100,11 @@ export function assembleCodec<T>({ write, read, source }: Routines, root: string
       const reader = borrowReader(asBytes(input));
       try {
         const value = read(reader);
+        if (isLost(reader)) throw detachedInput();
         if (reader.offset !== reader.end) throw trailing(reader.offset, reader.end);
         return value as T;
       } catch (error) {
-        throw rooted(error, root, DecodeError);
+        throw readError(error, root, reader, 0);
       } finally {
         returnReader(reader);
       }
@@ -107,11 +125,14 @@ export function assembleCodec<T>({ write, read, source }: Routines, root: string
       checkCursor(reader, "take", "ByteReader");
       const { offset, end } = reader;
       try {
-        return read(reader) as T;
+        reader.take(0);
+        const value = read(reader);
+        if (isLost(reader)) throw detachedInput();
+        return value as T;
       } catch (error) {
         reader.offset = offset;
         reader.end = end;
-        throw rooted(error, root, DecodeError);
+        throw readError(error, root, reader, offset);
       }
     },
   };

@@ -9,6 +9,8 @@ import type { Engine, EngineOptions, Settings } from "./contract.js";
 const ENGINE: Rule = ["auto", "compiled", "interpreted"];
 const MAX_DEPTH: Rule = { expected: "a positive integer", test: (value) => isCount(value) && value > 0 };
 
+const MAX_ITEMS: Rule = { expected: "a count or Infinity", test: (value) => isCount(value) || value === Infinity };
+
 let defaultEngine: Engine = "auto";
 const resets: (() => void)[] = [];
 
@@ -25,7 +27,7 @@ export function configure(options: { engine?: Engine }): void {
 
 /** What a format gives to get a cached `codec` function. `Plan` is a type in the format's own terms. */
 export interface Format<Options extends EngineOptions, Plan, Routines, Result> {
-  /** The rules and defaults of its options beyond `engine` and `maxDepth`. Their values are primitives. */
+  /** The rules and defaults of its options beyond those of every format. Their values are primitives. */
   rules: Readonly<Record<keyof Omit<Options, keyof EngineOptions>, Rule>>;
   defaults: Required<Omit<Options, keyof EngineOptions>>;
   /** Throws a `SchemaError` for a type that the format cannot express. */
@@ -46,8 +48,11 @@ interface Entry<Result> extends Partial<Record<Engine, Result>> {
 export function cachedCodecs<Options extends EngineOptions, Plan, Routines extends object, Result>(
   format: Format<Options, Plan, Routines, Result>,
 ): (type: unknown, options?: Options) => Result {
-  const rules = { engine: ENGINE, maxDepth: MAX_DEPTH, ...format.rules } as Record<keyof Options, Rule>;
-  const defaults: Record<string, unknown> = { maxDepth: 512, ...format.defaults };
+  const rules = { engine: ENGINE, maxDepth: MAX_DEPTH, maxItems: MAX_ITEMS, ...format.rules } as Record<
+    keyof Options,
+    Rule
+  >;
+  const defaults: Record<string, unknown> = { maxDepth: 512, maxItems: Infinity, ...format.defaults };
   const names = Object.keys(defaults);
   const byType = new WeakMap<object, { root: string; plan: Plan; entries: Entry<Result>[] }>();
 

@@ -12,6 +12,8 @@ export interface EngineOptions {
   engine?: Engine;
   /** How deeply objects may nest, on write and on read. Defaults to 512. */
   maxDepth?: number;
+  /** The most items and entries to read in one message, all its collections together. By default there is no limit. */
+  maxItems?: number;
 }
 
 /** Turns values of one type into bytes and back. Its functions need no `this`. */

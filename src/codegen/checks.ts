@@ -1,5 +1,5 @@
 import type { IntegerType } from "../bytes/integers.js";
-import { F32_OVERFLOW } from "../bytes/primitives.js";
+import { F32_OVERFLOW, isValidDate } from "../bytes/primitives.js";
 import { enumError, enumFromNumber, enumToNumber, unknownMember } from "../runtime/enums.js";
 import type { EnumSchema, PresenceSchema } from "../runtime/model.js";
 import { within } from "../runtime/paths.js";
@@ -53,15 +53,15 @@ export function checkValue(program: Program, schema: TestedSchema, value: Code):
     case "tuple":
       return refuseIf(js`!Array.isArray(${value}) || ${value}.length !== ${schema.items.length}`);
     case "bytes":
-      return checkUnless(js`${value} instanceof Uint8Array`);
-    case "typedArray":
-      return checkUnless(js`${value} instanceof ${program.bind(schema.arrayClass, "ArrayClass")}`);
+      return checkUnless(js`ArrayBuffer.isView(${value}) && ${value} instanceof Uint8Array && ${value}.length > 0`);
+    case "typedArray": {
+      const arrayClass = program.bind(schema.arrayClass, "ArrayClass");
+      return checkUnless(js`ArrayBuffer.isView(${value}) && ${value} instanceof ${arrayClass} && ${value}.length > 0`);
+    }
     case "date":
-      return checkUnless(js`${value} instanceof Date && !Number.isNaN(${value}.getTime())`);
+      return refuseIf(js`!${program.use({ isValidDate })}(${value})`);
     case "set":
-      return checkUnless(js`${value} instanceof Set`);
     case "map":
-      return checkUnless(js`${value} instanceof Map`);
     case "record":
       return js`${program.use({ check })}(${type}, ${value});`;
   }

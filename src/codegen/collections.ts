@@ -1,9 +1,10 @@
-import { setEntry } from "../runtime/instances.js";
+import { putRecordEntry } from "../runtime/collections.js";
+import { countItems, LONGEST_GROWN, tooLong } from "../runtime/limits.js";
 import type { ListSchema, MapSchema, ObjectSchema } from "../runtime/model.js";
 import { itemSegment, keySegment, valueSegment } from "../runtime/paths.js";
 import { anchor, BATCH, retire, trainAnchors } from "../runtime/tenure.js";
 import { atPath } from "./checks.js";
-import { type Code, js } from "./code.js";
+import { type Code, js, NOTHING } from "./code.js";
 import type { Program } from "./program.js";
 
 // The operations of `runtime/collections.ts` spelled out, and the loops and paths around them.
@@ -41,10 +42,17 @@ export function emptyCollection(kind: (ListSchema | MapSchema)["kind"]): Code {
   return { array: js`[]`, set: js`new Set()`, map: js`new Map()`, record: js`{}` }[kind];
 }
 
-/** Adds a decoded entry. */
-export function putEntry(program: Program, schema: MapSchema, entries: Code, key: Code, value: Code): Code {
+/** Adds the decoded entry at `index`. */
+export function putEntry(
+  program: Program,
+  schema: MapSchema,
+  entries: Code,
+  key: Code,
+  value: Code,
+  index: Code,
+): Code {
   if (schema.kind === "map") return js`${entries}.set(${key}, ${value});`;
-  return js`${program.use({ setEntry })}(${entries}, ${key}, ${value});`;
+  return js`${program.use({ putRecordEntry })}(${entries}, ${key}, ${value}, ${index});`;
 }
 
 /**
@@ -70,4 +78,27 @@ const WORTHWHILE_BYTES = 4 << 20;
 /** The least count of these rows that is worth decoding in batches. An object takes three words and one a field. */
 export function batchThreshold(row: ObjectSchema): number {
   return Math.ceil(WORTHWHILE_BYTES / ((3 + row.fields.length) * 8));
+}
+
+/** Counts items against `maxItems`, if there is such a limit. `counter` has `itemsLeft`. */
+export function chargeItems(
+  program: Program,
+  maxItems: number,
+  counter: Code,
+  count: Code | number,
+  offset: Code,
+): Code {
+  return maxItems === Infinity
+    ? NOTHING
+    : js`${program.use({ countItems })}(${counter}, ${count}, ${maxItems}, ${offset});`;
+}
+
+/** Throws if an array that grows an item at a time, and has `length` so far, can take no more. */
+export function checkGrowth(program: Program, length: Code, offset: Code): Code {
+  return js`if (${length} === ${LONGEST_GROWN}) throw ${program.use({ tooLong })}(${LONGEST_GROWN}, ${offset});`;
+}
+
+/** Starts a message's count of items, on `reader`. */
+export function startCounting(maxItems: number): Code {
+  return maxItems === Infinity ? NOTHING : js`reader.itemsLeft = ${maxItems};`;
 }

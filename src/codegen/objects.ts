@@ -1,6 +1,7 @@
 import { checkObject, hasPrivateFields, omittedValue, unknownCase, variantIndex } from "../runtime/instances.js";
+import { tooDeep } from "../runtime/limits.js";
 import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema } from "../runtime/model.js";
-import { normalizer, tooDeep } from "../runtime/values.js";
+import { normalizer } from "../runtime/values.js";
 import { depthOf } from "../schema/graph.js";
 import { type Code, join, js, list, NOTHING } from "./code.js";
 import { property, titleOf } from "./names.js";

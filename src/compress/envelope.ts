@@ -1,7 +1,7 @@
 import { backend } from "#backend";
-import { hex } from "../bytes/checksums.js";
 import { concatenate, own } from "../bytes/chunks.js";
 import type { ByteReader } from "../bytes/reader.js";
+import { hex } from "../bytes/signatures.js";
 import { ByteWriter } from "../bytes/writer.js";
 import { DecodeError } from "../errors.js";
 import { cutShort } from "./backends/backend.js";

@@ -1,5 +1,5 @@
 import { backend } from "#backend";
-import { hex } from "../bytes/checksums.js";
+import { hex, unwrapAdvice } from "../bytes/signatures.js";
 import { DecodeError } from "../errors.js";
 import { type Coder, cutShort } from "./backends/backend.js";
 import { coderToRead, littleEndian32, WRAPPERS } from "./formats.js";
@@ -53,13 +53,8 @@ function recognise(bytes: Uint8Array): Algorithm | undefined {
 
 /** Says what to do about input that begins with something other than was expected. */
 export function adviceFor(bytes: Uint8Array): string | undefined {
-  const text = String.fromCharCode(...bytes.subarray(0, 4));
-  if (text === "H4sI") return "this looks like gzip in base64: decode it with fromBase64 first";
-  if (text === "\x89BCF") return "this looks like a saved file: read it with load or loadAll";
-  if (text.startsWith("\xbc\x01")) return "this looks like an envelope: read it with compressed(codec)";
-  if (text.startsWith("\x1f\xef\xbf\xbd")) return "this looks like gzip that was ruined by being handled as text";
-  const algorithm = text.length === 4 && recognise(bytes);
-  return algorithm ? `this looks like plain "${algorithm}" data` : undefined;
+  const algorithm = bytes.length >= 4 && recognise(bytes);
+  return algorithm ? `this looks like plain "${algorithm}" data` : unwrapAdvice(bytes);
 }
 
 /** One pass over compressed input. */

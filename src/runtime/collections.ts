@@ -1,5 +1,6 @@
 import { DecodeError, EncodeError, show } from "../errors.js";
 import { setEntry } from "./instances.js";
+import { LONGEST_GROWN, tooLong } from "./limits.js";
 import type { ListSchema, MapSchema, Schema, TypedArraySchema } from "./model.js";
 import { withoutLayout } from "./model.js";
 import { changedSize, check, isAbsent, normalizer } from "./values.js";
@@ -81,8 +82,10 @@ export function emptyList(schema: ListSchema | TypedArraySchema): unknown[] | Se
 
 /** Adds a decoded item. A set must not hold it yet. */
 export function addItem(list: unknown[] | Set<unknown>, item: unknown, offset: number): void {
-  if (Array.isArray(list)) list.push(item);
-  else if (list.size === list.add(item).size) throw duplicate(item, offset);
+  if (Array.isArray(list)) {
+    if (list.length === LONGEST_GROWN) throw tooLong(LONGEST_GROWN, offset);
+    list.push(item);
+  } else if (list.size === list.add(item).size) throw duplicate(item, offset);
 }
 
 /** Turns the decoded items into the program's value. */
@@ -100,8 +103,26 @@ export function checkNewKey(entries: Keyed, key: unknown, offset: number): void 
   if (entries instanceof Map ? entries.has(key) : Object.hasOwn(entries, key as string)) throw duplicate(key, offset);
 }
 
-/** Adds a decoded entry. */
-export function addEntry(entries: Keyed, key: unknown, value: unknown): void {
+/** V8 gives up an array for a table when a key lies this far beyond the others. */
+const SPARSE_GAP = 2048;
+
+/**
+ * Adds the entry at `index` to a decoded record. V8 keeps keys that look like integers in an array, so the one key
+ * "1023" would take 12 kB. A key much further out, added and removed, makes it use a table until the keys are dense.
+ */
+export function putRecordEntry(record: Record<string, unknown>, key: string, value: unknown, index: number): void {
+  if (key.charCodeAt(0) <= 0x39 && Number(key) > 4 * index + 8) {
+    const far = Math.floor(Number(key)) + SPARSE_GAP;
+    if (!(far in record)) {
+      record[far] = undefined;
+      delete record[far];
+    }
+  }
+  setEntry(record, key, value);
+}
+
+/** Adds the decoded entry at `index`. */
+export function addEntry(entries: Keyed, key: unknown, value: unknown, index: number): void {
   if (entries instanceof Map) entries.set(key, value);
-  else setEntry(entries, key as string, value);
+  else putRecordEntry(entries, key as string, value, index);
 }

@@ -35,6 +35,13 @@ function checkPrototype(schema: ObjectSchema, value: object, prototype: object):
   admitted.set(schema, known.add(prototype));
 }
 
+/** Explains why an object is not an instance of a class whose name it has. */
+function twinAdvice(schemas: readonly ObjectSchema[], value: object): string | undefined {
+  const name = nameOf(Object.getPrototypeOf(value)?.constructor ?? { name: "" });
+  if (!name || !schemas.some((schema) => schema.class && nameOf(schema.class) === name)) return undefined;
+  return "that is another class of the same name, as after a hot reload or from a module loaded twice, so make the value anew";
+}
+
 /** Says whether a plain object cannot stand in for an instance. */
 export function hasPrivateFields(schema: ObjectSchema): boolean {
   return schema.create !== undefined && schema.fields.some(({ name, access }) => access && name[0] === "#");
@@ -45,7 +52,11 @@ export function checkObject(schema: ObjectSchema, value: unknown): asserts value
   if (typeof value !== "object" || value === null) throw typeError(`expected ${schema.name || "an object"}`, value);
   if (value.constructor === (schema.class ?? Object)) return;
   if (hasPrivateFields(schema) && !Object.prototype.isPrototypeOf.call(schema.class?.prototype, value)) {
-    throw typeError(`expected an instance of ${schema.name}, which has #private fields`, value);
+    throw typeError(
+      `expected an instance of ${schema.name}, which has #private fields`,
+      value,
+      twinAdvice([schema], value),
+    );
   }
   if (value.constructor === Object) return;
   const prototype = Object.getPrototypeOf(value);
@@ -136,7 +147,12 @@ export function variantIndex(schema: UnionSchema, value: unknown): number {
   }
   const expected = `expected an instance of ${schema.variants.map(({ object }) => object.name).join(" or ")}`;
   if (!isObject) throw typeError(expected, value);
-  throw new EncodeError("union", `${expected}, found ${show(value)}; a union picks its variant by class`);
+  const cure =
+    twinAdvice(
+      schema.variants.map(({ object }) => object),
+      value,
+    ) ?? "a union picks its variant by class";
+  throw new EncodeError("union", `${expected}, found ${show(value)}; ${cure}`);
 }
 
 /** The error for a tag in the input that names no variant. */

@@ -1,8 +1,10 @@
+import type { TypedArray } from "../bytes/blocks.js";
+import { DETACHED } from "../bytes/input.js";
 import { typeError } from "../bytes/integers.js";
-import { fitsPrimitive, hasTag, isBytes, primitiveError } from "../bytes/primitives.js";
+import { fitsPrimitive, hasMemory, hasTag, isBytes, primitiveError } from "../bytes/primitives.js";
 import { DecodeError, EncodeError, show } from "../errors.js";
 import { sameValue } from "./equality.js";
-import type { ConstantSchema, PresenceSchema, Schema, ValueSchema } from "./model.js";
+import type { ConstantSchema, PresenceSchema, Schema, TypedArraySchema, ValueSchema } from "./model.js";
 import { withoutLayout } from "./model.js";
 
 /** The kinds whose check is one test of the value itself. The others have their own functions. */
@@ -10,6 +12,19 @@ export type TestedSchema = Exclude<
   ValueSchema,
   { kind: "enum" | "presence" | "object" | "union" | "choice" | "converted" | "logical" | "constant" }
 >;
+
+/** A Proxy that forwards to a Set or Map serves, as Vue's and Immer's do. An object that only inherits has no size. */
+function isCollection(value: unknown, kind: SetConstructor | MapConstructor): boolean {
+  try {
+    return (value instanceof kind || hasTag(value, kind.name)) && (value as Set<unknown>).size >= 0;
+  } catch {
+    return false;
+  }
+}
+
+function isTypedArray({ arrayClass }: TypedArraySchema, value: unknown): value is TypedArray {
+  return value instanceof arrayClass || (ArrayBuffer.isView(value) && hasTag(value, arrayClass.name));
+}
 
 /** Says whether a value is of the schema's JavaScript kind and within its range. It does not look at items. */
 export function fits(schema: TestedSchema, value: unknown): boolean {
@@ -19,13 +34,13 @@ export function fits(schema: TestedSchema, value: unknown): boolean {
     case "array":
       return Array.isArray(value);
     case "set":
-      return value instanceof Set || hasTag(value, "Set");
+      return isCollection(value, Set);
     case "map":
-      return value instanceof Map || hasTag(value, "Map");
+      return isCollection(value, Map);
     case "record":
       return hasTag(value, "Object");
     case "typedArray":
-      return value instanceof schema.arrayClass || (ArrayBuffer.isView(value) && hasTag(value, schema.arrayClass.name));
+      return isTypedArray(schema, value) && hasMemory(value);
     case "tuple":
       return Array.isArray(value) && value.length === schema.items.length;
     default:
@@ -38,8 +53,12 @@ const EXPECTED = { interned: "a string", array: "an Array", set: "a Set", map: "
 /** The error for a value that `fits` refuses. */
 export function mismatch(schema: TestedSchema, value: unknown): EncodeError {
   switch (schema.kind) {
-    case "typedArray":
-      return typeError(`expected an instance of ${schema.arrayClass.name}`, value);
+    case "typedArray": {
+      const expected = `expected an instance of ${schema.arrayClass.name}`;
+      return ArrayBuffer.isView(value) && isTypedArray(schema, value)
+        ? new EncodeError("type", `${expected}, ${DETACHED}`)
+        : typeError(expected, value);
+    }
     case "tuple":
       if (!Array.isArray(value)) return typeError("expected an Array", value);
       return new EncodeError("length", `expected a tuple of ${schema.items.length} items, found ${value.length}`);
@@ -101,11 +120,4 @@ export function changedSize(expected: number, found: number): EncodeError {
     "length",
     `expected ${expected} items, found ${found}; do not change a value during its write`,
   );
-}
-
-/** The error for objects nested beyond `maxDepth`: a `DecodeError` when there is an offset. */
-export function tooDeep(maxDepth: number, offset?: number): EncodeError | DecodeError {
-  const reason = `objects nest deeper than maxDepth (${maxDepth})`;
-  if (offset !== undefined) return new DecodeError("limit", `${reason}; raise it if the input is sound`, { offset });
-  return new EncodeError("limit", `${reason}; break the cycle if there is one, or raise maxDepth`);
 }

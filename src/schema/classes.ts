@@ -38,12 +38,18 @@ function inSourceOrder(record: ClassRecord, construct: () => unknown, path: stri
   return [...new Set([...initialized, ...fields.keys()])].map((name) => fields.get(name) as FieldRecord);
 }
 
-function creator(target: Class, construct: () => unknown): ObjectSchema["create"] {
-  const run = guarded("the constructor", () => {
-    const instance = construct();
-    if (Object.prototype.isPrototypeOf.call(target.prototype, instance as object)) return instance as object;
-    throw new TypeError(`expected an instance of ${nameOf(target)}, found ${show(instance)}`);
-  });
+const NO_ARGUMENTS = "; it is called with no arguments, so if it needs any, give a factory in { construct }";
+
+function creator(target: Class, construct: () => unknown, cure: string): ObjectSchema["create"] {
+  const run = guarded(
+    "the constructor",
+    () => {
+      const instance = construct();
+      if (Object.prototype.isPrototypeOf.call(target.prototype, instance as object)) return instance as object;
+      throw new TypeError(`expected an instance of ${nameOf(target)}, found ${show(instance)}`);
+    },
+    cure,
+  );
   return (offset) => run(undefined, offset);
 }
 
@@ -96,7 +102,10 @@ export function outlineClass(target: Class): ClassOutline {
   }
   const { name } = options;
   const hidden = fields.filter((field) => field.hidden || isAccessor(target, field.name, name));
-  const create = factory || hidden.length > 0 ? creator(target, construct) : undefined;
+  const create =
+    factory || hidden.length > 0
+      ? creator(target, construct, typeof factory === "function" ? "" : NO_ARGUMENTS)
+      : undefined;
   const container = create ? undefined : CONTAINERS.find((parent) => target.prototype instanceof parent);
   if (container) {
     const reason = `the class extends ${container.name}, whose contents would be lost; hold one in a field, or use converted`;

@@ -29,15 +29,15 @@ const INFERRED = new Map<unknown, TypeDeclaration>([
   [Uint8Array, { kind: "bytes" }],
 ]);
 
-function infer({ name, prototype }: FieldRecord, path: string): TypeDeclaration {
-  const designed: unknown = prototype && Reflect.getOwnMetadata("design:type", prototype, name);
+function infer({ name, prototype, designType }: FieldRecord, path: string): TypeDeclaration {
+  const designed: unknown = designType ?? (prototype && Reflect.getOwnMetadata("design:type", prototype, name));
   const known = INFERRED.get(designed);
   if (known) return known;
   if (typeof designed === "function" && lineage(designed).length > 0) return { kind: "nested", inner: designed };
   const problem =
     typeof designed === "function"
       ? `@field cannot choose a wire type for ${designed.name}`
-      : "@field found no design:type, which needs experimentalDecorators and emitDecoratorMetadata";
+      : "@field found no design:type, which esbuild and tsx never emit, and other compilers only with experimentalDecorators and emitDecoratorMetadata";
   const cure = "write the type instead, such as @f64, @string, @array(u32) or @nested(() => Class)";
   throw new SchemaError("declaration", `${problem}; ${cure}`, { path });
 }

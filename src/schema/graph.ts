@@ -70,3 +70,11 @@ export const weightOf: (schema: Schema) => number = memoized(
   (schema) => children(schema).reduce((sum, child) => sum + weightOf(child), 1),
   Infinity,
 );
+
+/** Says whether an object can hold another of its class outside any collection. `maxItems` counts such objects. */
+export const linksToItself: (schema: Schema) => boolean = memoized((root) => {
+  const reached = new Set(children(root));
+  for (const schema of reached)
+    if (!("item" in schema || "key" in schema)) for (const child of children(schema)) reached.add(child);
+  return reached.has(root);
+});

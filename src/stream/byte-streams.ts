@@ -2,6 +2,7 @@ import { Base64Decoder, encodeBase64 } from "../bytes/base64.js";
 import { concatenate, EMPTY, type NextChunk } from "../bytes/chunks.js";
 import type { ByteSource } from "../bytes/input.js";
 import { asBytes } from "../bytes/input.js";
+import { encodeUtf8 } from "../bytes/text-write.js";
 import { compressChunks } from "../compress/compress.js";
 import { decompressChunks } from "../compress/decompress.js";
 import { coderToWrite } from "../compress/formats.js";
@@ -60,9 +61,8 @@ async function* decodeChunks(next: NextChunk): AsyncGenerator<Uint8Array> {
 
 /** Decodes base64 that comes as bytes or as strings, with the checks of `fromBase64`. */
 export function unbase64Stream(source: Source<ByteSource | string> | ByteSource | string): ByteStream {
-  const encoder = new TextEncoder();
   const input = openChunks<ByteSource | string>(source, (chunk) =>
-    typeof chunk === "string" ? encoder.encode(chunk) : asBytes(chunk),
+    typeof chunk === "string" ? encodeUtf8(chunk) : asBytes(chunk),
   );
   return toReadable(input, decodeChunks(input.nextChunk));
 }

@@ -5,12 +5,14 @@ import {
   atKey,
   atValue,
   batchThreshold,
+  checkGrowth,
   emptyCollection,
   fillInBatches,
   putEntry,
 } from "../../codegen/collections.js";
 import { duplicate } from "../../runtime/collections.js";
-import type { ListSchema, MapSchema, TupleSchema } from "../../runtime/model.js";
+import { LONGEST_ARRAY, tooLong } from "../../runtime/limits.js";
+import type { Length, ListSchema, MapSchema, TupleSchema } from "../../runtime/model.js";
 import { itemSegment, rootName } from "../../runtime/paths.js";
 import { claimsBytes, fixedSizeOf, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
 import { tooManyItems } from "../runtime/lengths.js";
@@ -63,6 +65,12 @@ function readBatches(
   }`;
 }
 
+function mayBeLong(length: Length): boolean {
+  return (
+    (length.kind === "fixed" ? length.count : length.kind === "prefix" ? length.type.max : Infinity) > LONGEST_ARRAY
+  );
+}
+
 export function readCollection(
   compiler: BinaryReadCompiler,
   schema: ListSchema | MapSchema,
@@ -82,9 +90,12 @@ export function readCollection(
       ? readItem(compiler, schema, target, index, scope)
       : readEntry(compiler, schema, target, index, scope);
   const loop = js`for (; ${counted ? js`${index} < ${count}` : js`at < end`}; ${index}++) {
+    ${counted ? NOTHING : compiler.charge(1)}
+    ${schema.kind === "array" && !isSized ? checkGrowth(program, index, js`at`) : NOTHING}
     ${body}
   }`;
-  return js`${counted ? [readCount, checkCount(compiler, schema, count)] : NOTHING}
+  return js`${counted ? [readCount, checkCount(compiler, schema, count), compiler.charge(count)] : NOTHING}
+    ${isSized && mayBeLong(length) ? js`if (${count} > ${LONGEST_ARRAY}) throw ${program.use({ tooLong })}(${LONGEST_ARRAY}, at);` : NOTHING}
     ${target} = ${isSized ? js`new Array(${count})` : emptyCollection(schema.kind)};
     let ${index} = 0;
     ${counted && schema.kind === "array" ? readBatches(compiler, schema, target, count, index, scope) : NOTHING}
@@ -116,7 +127,7 @@ function readEntry(compiler: BinaryReadCompiler, schema: MapSchema, entries: Cod
     (start) => js`if (${taken}) throw ${program.use({ duplicate })}(${key}, ${start});`,
   );
   const readValue = js`${compiler.value(schema.value, item, scope)}
-    ${putEntry(program, schema, entries, key, item)}`;
+    ${putEntry(program, schema, entries, key, item, index)}`;
   return js`let ${key}, ${item};
     ${atKey(program, index, readKey)}
     ${atValue(program, key, index, readValue)}`;

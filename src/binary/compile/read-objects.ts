@@ -6,8 +6,9 @@ import { canBeMissing, missingValue, unknownTag } from "../../runtime/instances.
 import type { Field, ObjectSchema, UnionSchema } from "../../runtime/model.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { VARINT_PREFIX } from "../../runtime/scalars.js";
+import { linksToItself } from "../../schema/graph.js";
 import { layoutOf, leastSizeOf, type Step, stepSize } from "../plan/layout.js";
-import { missingField } from "../runtime/lengths.js";
+import { isTruncation, missingField } from "../runtime/lengths.js";
 import { unpackBits } from "./bits.js";
 import type { Scope } from "./compiler.js";
 import type { BinaryReadCompiler } from "./read.js";
@@ -71,6 +72,7 @@ export function readObject(compiler: BinaryReadCompiler, schema: ObjectSchema, t
   let body = atPath(program, path, [...fields, finish]);
   if (schema.extensible) body = compiler.scopeInterned(schema, compiler.narrowed(VARINT_PREFIX, scope, body));
   return js`${compiler.checkDepth(outer, js`at`)}
+    ${linksToItself(schema) ? compiler.charge(1) : NOTHING}
     ${schema.create ? js`const ${start} = at;` : NOTHING}
     let ${list(...earlier, js`${path} = ""`)};
     ${body}`;
@@ -85,19 +87,29 @@ function readField(
   scope: Scope,
 ): Code {
   const { program } = compiler;
-  const mayBeMissing = schema.extensible && stepSize(step, leastSizeOf) > 0;
-  if (!field.when && !mayBeMissing) return readPresent(compiler, schema, step, field, target, scope);
-  const bound = program.bind(field, `${titleOf(field.name)}Field`);
-  const fallback = js`${target} = ${program.use({ missingValue })}(${bound}, at);`;
-  const branches: Code[] = [];
-  if (field.when) branches.push(js`if (!${conditionTest(program, schema, scope.earlier, js`at`)}) ${fallback}\nelse`);
-  if (mayBeMissing) {
-    const refusal = () => js`throw ${program.use({ missingField })}(${bound}, at);`;
-    branches.push(js`if (at === end) ${canBeMissing(field) ? fallback : refusal()}\nelse`);
+  let read = readPresent(compiler, schema, step, field, target, scope);
+  if (!field.when && !schema.extensible) return read;
+  const bound = () => program.bind(field, `${titleOf(field.name)}Field`);
+  const fallback = () => js`${target} = ${program.use({ missingValue })}(${bound()}, at);`;
+  if (schema.extensible && stepSize(step, leastSizeOf) > 0) {
+    read = js`if (at === end) ${canBeMissing(field) ? fallback() : js`throw ${program.use({ missingField })}(${bound()}, at);`}
+      else {
+        ${read}
+      }`;
+  } else if (schema.extensible && canBeMissing(field)) {
+    const isLast = program.local("isAtEnd");
+    read = js`const ${isLast} = at === end;
+      try {
+        ${read}
+      } catch (error) {
+        if (!${isLast} || !${program.use({ isTruncation })}(error)) throw error;
+        ${fallback()}
+      }`;
   }
-  return js`${branches} {
-      ${readPresent(compiler, schema, step, field, target, scope)}
-    }`;
+  if (!field.when) return read;
+  return js`if (${conditionTest(program, schema, scope.earlier, js`at`)}) {
+      ${read}
+    } else ${fallback()}`;
 }
 
 /** `at` stays at the start of the bytes that bit fields share until the last of them is read. */

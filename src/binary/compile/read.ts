@@ -7,6 +7,7 @@ import { dateAt } from "../../bytes/primitives.js";
 import { readCharacter, readString } from "../../bytes/text-read.js";
 import { enumFromWire } from "../../codegen/checks.js";
 import { type Code, js, NOTHING, plus } from "../../codegen/code.js";
+import { chargeItems, startCounting } from "../../codegen/collections.js";
 import { titleOf } from "../../codegen/names.js";
 import { switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
@@ -135,6 +136,11 @@ export class BinaryReadCompiler extends BinaryCompiler {
       ${use(start)}`;
   }
 
+  /** Counts items that start here against `maxItems`. */
+  charge(count: Code | number): Code {
+    return chargeItems(this.program, this.settings.maxItems, js`reader`, count, js`at`);
+  }
+
   expect(size: number, scope: Scope): Code {
     return scope.covered ? NOTHING : expect(this.program, size);
   }
@@ -220,6 +226,11 @@ export function compileRead(program: Program, root: Schema, settings: BinarySett
     root.kind === "object" && !compiler.inlines(root)
       ? js`return ${readerCall(compiler, root, scope)};`
       : readingRoutine(js`let value;\n${compiler.value(root, js`value`, scope)}`);
-  program.declareFunction(name, `deserialize ${rootName(root)}`, js`reader`, js`${compiler.preamble()}\n${code}`);
+  program.declareFunction(
+    name,
+    `deserialize ${rootName(root)}`,
+    js`reader`,
+    js`${startCounting(settings.maxItems)}\n${compiler.preamble()}\n${code}`,
+  );
   return name;
 }

@@ -5,7 +5,7 @@ import { notZeroOrOne, trailing } from "../../bytes/input.js";
 import type { IntegerType } from "../../bytes/integers.js";
 import type { ByteReader } from "../../bytes/reader.js";
 import { readCharacter } from "../../bytes/text-read.js";
-import { addEntry, checkNewKey, duplicate, emptyEntries } from "../../runtime/collections.js";
+import { addEntry, addItem, checkNewKey, emptyEntries } from "../../runtime/collections.js";
 import { enumFromNumber } from "../../runtime/enums.js";
 import {
   blankInstance,
@@ -17,10 +17,12 @@ import {
   soFar,
   unknownTag,
 } from "../../runtime/instances.js";
+import { countItems, LONGEST_ARRAY, LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
 import type { Field, Length, ListSchema, MapSchema, ObjectSchema, Schema, StringSchema } from "../../runtime/model.js";
 import { fieldSegment, itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { STRING, VARINT_PREFIX } from "../../runtime/scalars.js";
-import { checkConstant, tooDeep } from "../../runtime/values.js";
+import { checkConstant } from "../../runtime/values.js";
+import { linksToItself } from "../../schema/graph.js";
 import {
   claimsBytes,
   itemSize,
@@ -31,7 +33,7 @@ import {
   type Step,
   stepSize,
 } from "../plan/layout.js";
-import { checkedCount, missingField, tooManyItems } from "../runtime/lengths.js";
+import { checkedCount, isTruncation, missingField, tooManyItems } from "../runtime/lengths.js";
 import { ReadState } from "../runtime/message-state.js";
 import type { BinarySettings } from "../runtime/options.js";
 
@@ -50,6 +52,7 @@ class BinaryReadInterpreter {
     private readonly settings: BinarySettings,
   ) {
     this.state = new ReadState(reader);
+    if (settings.maxItems < Infinity) reader.itemsLeft = settings.maxItems;
   }
 
   value(schema: Schema, endian: Endian): unknown {
@@ -193,17 +196,22 @@ class BinaryReadInterpreter {
   }
 
   /** Reads and checks a collection's count. It is undefined when the items run to the end of the input. */
-  private countItems(schema: ListSchema | MapSchema, endian: Endian): number | undefined {
+  private itemCount(schema: ListSchema | MapSchema, endian: Endian): number | undefined {
     const { length } = schema;
     if (length.kind === "rest") return undefined;
     const count = this.count(length, endian);
     const { offset, remaining } = this.reader;
     const least = itemSize(schema, leastSizeOf);
-    if (itemsMayBeEmpty(schema)) return count;
-    if (least === 0) this.state.addEmptyItems(count, offset);
-    else if (count * least > remaining) throw tooManyItems(count, least, offset);
+    if (least === 0) {
+      if (!itemsMayBeEmpty(schema)) this.state.addEmptyItems(count, offset);
+    } else if (count * least > remaining) throw tooManyItems(count, least, offset);
     else if (claimsBytes(schema)) this.state.claim(count, least, offset);
+    this.charge(count);
     return count;
+  }
+
+  private charge(count: number): void {
+    countItems(this.reader, count, this.settings.maxItems, this.reader.offset);
   }
 
   private hasItem(index: number, count: number | undefined): boolean {
@@ -211,12 +219,16 @@ class BinaryReadInterpreter {
   }
 
   private array(schema: ListSchema, endian: Endian): unknown[] {
-    const count = this.countItems(schema, endian);
-    const items = [];
+    const count = this.itemCount(schema, endian);
+    const isSized = count !== undefined && !itemsMayBeEmpty(schema);
+    if (isSized && count > LONGEST_ARRAY) throw tooLong(LONGEST_ARRAY, this.reader.offset);
+    const items = isSized && count > LONGEST_GROWN ? new Array(count) : [];
     for (let index = 0; this.hasItem(index, count); index++) {
       const start = this.reader.offset;
       try {
-        items.push(this.value(schema.item, endian));
+        if (count === undefined) this.charge(1);
+        if (!isSized && index === LONGEST_GROWN) throw tooLong(LONGEST_GROWN, start);
+        items[index] = this.value(schema.item, endian);
         if (this.reader.offset === start && itemsMayBeEmpty(schema)) this.state.addEmptyItems(1, start);
       } catch (error) {
         throw within(error, itemSegment(index));
@@ -226,29 +238,33 @@ class BinaryReadInterpreter {
   }
 
   private set(schema: ListSchema, endian: Endian): Set<unknown> {
-    const count = this.countItems(schema, endian);
+    const count = this.itemCount(schema, endian);
     const items = new Set();
     for (let index = 0; this.hasItem(index, count); index++) {
       const start = this.reader.offset;
-      const item = this.item(schema.item, index, endian);
-      if (items.has(item)) throw within(duplicate(item, start), itemSegment(index));
-      items.add(item);
+      try {
+        if (count === undefined) this.charge(1);
+        addItem(items, this.value(schema.item, endian), start);
+      } catch (error) {
+        throw within(error, itemSegment(index));
+      }
     }
     return items;
   }
 
   private map(schema: MapSchema, endian: Endian): object {
-    const count = this.countItems(schema, endian);
+    const count = this.itemCount(schema, endian);
     const entries = emptyEntries(schema);
     for (let index = 0; this.hasItem(index, count); index++) {
       const start = this.reader.offset;
+      if (count === undefined) this.charge(1);
       let key: unknown;
       let isKey = true;
       try {
         key = this.value(schema.key, endian);
         checkNewKey(entries, key, start);
         isKey = false;
-        addEntry(entries, key, this.value(schema.value, endian));
+        addEntry(entries, key, this.value(schema.value, endian), index);
       } catch (error) {
         throw within(error, isKey ? keySegment(index) : valueSegment(key, index));
       }
@@ -260,6 +276,7 @@ class BinaryReadInterpreter {
     const { reader, state } = this;
     const start = reader.offset;
     if (++this.depth > this.settings.maxDepth) throw tooDeep(this.settings.maxDepth, start);
+    if (this.settings.maxItems < Infinity && linksToItself(schema)) this.charge(1);
     const kept = state.internedCount;
     const outerEnd = schema.extensible ? this.narrow(VARINT_PREFIX, endian) : reader.end;
     const { steps, tail, looksBack } = layoutOf(schema);
@@ -291,13 +308,26 @@ class BinaryReadInterpreter {
     return instance ?? instanceFrom(schema, values ?? [], start);
   }
 
+  private emptyOrMissing(field: Field, endian: Endian): unknown {
+    const { depth, earlier } = this;
+    try {
+      return this.value(field.type, endian);
+    } catch (error) {
+      if (!isTruncation(error)) throw error;
+      Object.assign(this, { depth, earlier });
+      return missingValue(field, this.reader.offset);
+    }
+  }
+
   private field(schema: ObjectSchema, step: Step, field: Field, endian: Endian): unknown {
     const { reader } = this;
     if (field.when && !field.when(soFar(schema, this.earlier), reader.offset))
       return missingValue(field, reader.offset);
-    if (schema.extensible && reader.remaining === 0 && stepSize(step, leastSizeOf) > 0) {
-      if (canBeMissing(field)) return missingValue(field, reader.offset);
-      throw missingField(field, reader.offset);
+    if (schema.extensible && reader.remaining === 0) {
+      const takesBytes = stepSize(step, leastSizeOf) > 0;
+      if (canBeMissing(field))
+        return takesBytes ? missingValue(field, reader.offset) : this.emptyOrMissing(field, endian);
+      if (takesBytes) throw missingField(field, reader.offset);
     }
     if (step.padding > 0 && field === step.fields[0]) reader.take(step.padding);
     if (step.bits === 0) return this.value(field.type, endian);

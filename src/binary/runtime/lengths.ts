@@ -40,3 +40,11 @@ export function missingField({ name }: Field, offset: number): DecodeError {
   const reason = `expected ${name}, but the object was written without it`;
   return new DecodeError("missing", `${reason}; give it a @defaultValue, or make it nullable or optional`, { offset });
 }
+
+/**
+ * Says whether a read ran out of input. At the end of an extensible object, a field that can take no bytes is tried:
+ * if it needs any, the object was written without it.
+ */
+export function isTruncation(error: unknown): boolean {
+  return error instanceof DecodeError && error.code === "truncated";
+}

@@ -1,6 +1,6 @@
 import { varu32Size } from "../../bytes/varint.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { atItem, batchThreshold, fillInBatches } from "../../codegen/collections.js";
+import { atItem, batchThreshold, checkGrowth, fillInBatches } from "../../codegen/collections.js";
 import { rootName } from "../../runtime/paths.js";
 import { DELIMITED, isNested, type List, type Message, tagFor, wireTypeOf } from "../runtime/model.js";
 import { countOccurrences } from "../runtime/wire.js";
@@ -14,7 +14,9 @@ function readItem(compiler: ProtobufReadCompiler, { element, conversion }: List,
     ? js`${takeExtent(program, stop)}
       const ${item} = ${compiler.nested(element, js`at, ${stop}, undefined`)}; at = ${stop};`
     : js`let ${item};\n${takeScalar(program, element, item, compiler.settings.zeroCopy)}`;
-  return js`${conversion ? js`const ${start} = at;` : NOTHING}
+  return js`${compiler.charge(1)}
+    ${checkGrowth(program, js`${items}.length`, js`at`)}
+    ${conversion ? js`const ${start} = at;` : NOTHING}
     ${read}
     ${items}.push(${compiler.converted(conversion, item, start)});`;
 }
@@ -55,7 +57,13 @@ function rowsReader(compiler: ProtobufReadCompiler, row: Message): Code {
 function readRows(compiler: ProtobufReadCompiler, list: List, items: Code, readOne: Code): Code {
   const { program } = compiler;
   const { element, conversion, number } = list;
-  if (element.kind !== "message" || conversion || element.message.schema.create) return readOne;
+  if (
+    element.kind !== "message" ||
+    conversion ||
+    element.message.schema.create ||
+    compiler.settings.maxItems < Infinity
+  )
+    return readOne;
   const [tag, least, count] = [
     tagFor(number, DELIMITED),
     batchThreshold(element.message.schema),

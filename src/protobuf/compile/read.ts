@@ -1,11 +1,12 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { emptyCollection, putEntry } from "../../codegen/collections.js";
+import { chargeItems, emptyCollection, putEntry, startCounting } from "../../codegen/collections.js";
 import { titleOf } from "../../codegen/names.js";
 import { checkDepth, depthLimit, instantiate } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { finishList } from "../../runtime/collections.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
+import { linksToItself } from "../../schema/graph.js";
 import { entrySegment, missingCase, primitiveZero, zeroOf } from "../runtime/members.js";
 import {
   type Body,
@@ -80,9 +81,15 @@ export class ProtobufReadCompiler {
     const values = locals.map(({ value }) => value);
     const keep = js`${program.use({ keepUnknown })}(instance, reader, skipped);`;
     return js`${checkDepth(program, this.limit, 0, js`at`)}
+      ${linksToItself(schema) ? this.charge(1) : NOTHING}
       ${this.body(message, locals, "", js`path`)}
       const instance = ${instantiate(program, schema, values, js`origin`)};
       ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}`;
+  }
+
+  /** Counts items that start here against `maxItems`. */
+  charge(count: Code | number): Code {
+    return chargeItems(this.program, this.settings.maxItems, js`reader`, count, js`at`);
   }
 
   private entry({ type, entry }: Entries): Code {
@@ -92,7 +99,7 @@ export class ProtobufReadCompiler {
       const [key, value] = locals.map((member) => member.value);
       const segment = js`${program.use({ entrySegment })}(path, ${locals[0].offset} < 0 ? undefined : ${key}, position)`;
       const body = js`${this.body(entry, locals, -1, segment)}
-        ${putEntry(program, type, js`entries`, key, value)}`;
+        ${putEntry(program, type, js`entries`, key, value, js`position`)}`;
       program.declareFunction(name, "read entry", js`reader, at, end, depth, entries, position`, body);
     });
   }
@@ -134,6 +141,7 @@ export class ProtobufReadCompiler {
       ${fields}
       if (at === before) {
         path = ${outside};
+        ${this.charge(1)}
         skipped = ${program.use({ noteUnknown })}(skipped, reader, at, end, depth, ${this.settings.maxDepth});
         at = reader.offset;
       }
@@ -183,7 +191,8 @@ export class ProtobufReadCompiler {
     if (shape.kind === "list") return readList(this, shape, own.value);
     if (shape.kind === "map") {
       const stop = program.local("stop");
-      const read = js`${takeExtent(program, stop)}
+      const read = js`${this.charge(1)}
+        ${takeExtent(program, stop)}
         ${own.value} ??= ${emptyCollection(shape.type.kind)};
         ${this.entry(shape)}(reader, at, ${stop}, depth, ${own.value}, ${own.number}++); at = ${stop};`;
       return [[DELIMITED, read]];
@@ -205,7 +214,10 @@ export class ProtobufReadCompiler {
     const stop = program.local("stop");
     return js`${takeExtent(program, stop)}
       if (${own.start} < 0) { ${own.start} = at; ${own.stop} = ${stop}; }
-      else ${own.more} = ${program.use({ addRange })}(${own.more}, at, ${stop});
+      else {
+        ${this.charge(1)}
+        ${own.more} = ${program.use({ addRange })}(${own.more}, at, ${stop});
+      }
       at = ${stop};`;
   }
 
@@ -289,7 +301,8 @@ export function compileRead(program: Program, message: Message, settings: Protob
   const read = new ProtobufReadCompiler(program, settings, depthLimit(message.schema, settings.maxDepth)).message(
     message,
   );
-  const body = js`const value = ${read}(reader, reader.offset, reader.end, undefined, 1);
+  const body = js`${startCounting(settings.maxItems)}
+    const value = ${read}(reader, reader.offset, reader.end, undefined, 1);
     reader.offset = reader.end;
     return value;`;
   program.declareFunction(name, `deserialize ${rootName(message.schema)}`, js`reader`, body);

@@ -6,8 +6,9 @@ import { readUtf8 } from "../../bytes/text-read.js";
 import { addEntry, emptyEntries, finishList, type Keyed } from "../../runtime/collections.js";
 import { enumFromNumber } from "../../runtime/enums.js";
 import { instanceFrom } from "../../runtime/instances.js";
+import { countItems, LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
 import { fieldSegment, itemSegment, within } from "../../runtime/paths.js";
-import { tooDeep } from "../../runtime/values.js";
+import { linksToItself } from "../../schema/graph.js";
 import { entrySegment, missingCase, zeroOf } from "../runtime/members.js";
 import {
   type Body,
@@ -26,7 +27,16 @@ import {
 } from "../runtime/model.js";
 import { readTimestamp } from "../runtime/timestamp.js";
 import { keepUnknown, noteUnknown, type Skipped } from "../runtime/unknown.js";
-import { outOfRange, type Ranges, readBigVarint, readBool, readExtent, readTag, readVarint } from "../runtime/wire.js";
+import {
+  addRange,
+  outOfRange,
+  type Ranges,
+  readBigVarint,
+  readBool,
+  readExtent,
+  readTag,
+  readVarint,
+} from "../runtime/wire.js";
 
 /** What the input has held for one member so far. */
 interface Found {
@@ -54,11 +64,17 @@ class ProtobufReadInterpreter {
   message(message: Message, ranges: Ranges): object {
     const { schema } = message;
     if (this.depth++ >= this.settings.maxDepth) throw tooDeep(this.settings.maxDepth, ranges[0]);
+    if (this.settings.maxItems < Infinity && linksToItself(schema)) this.charge(ranges[0]);
     const [values, skipped] = this.body(message, ranges, (index) => fieldSegment(schema.fields[index].name));
     const instance = instanceFrom(schema, values, ranges[0]);
     keepUnknown(instance, this.reader, skipped);
     this.depth--;
     return instance;
+  }
+
+  /** Counts an item that starts at `at` against `maxItems`. */
+  private charge(at: number): void {
+    countItems(this.reader, 1, this.settings.maxItems, at);
   }
 
   private body(body: Body, ranges: Ranges, segmentOf: Segments): [unknown[], Skipped | undefined] {
@@ -70,6 +86,7 @@ class ProtobufReadInterpreter {
         const tag = readTag(reader, at, end);
         const slot = body.slotByTag.get(tag);
         if (!slot) {
+          this.charge(at);
           skipped = noteUnknown(skipped, reader, at, end, this.depth, this.settings.maxDepth);
           continue;
         }
@@ -112,13 +129,16 @@ class ProtobufReadInterpreter {
           this.item(shape, items, reader.offset, stop);
     } else if (isNested(element)) {
       const stop = readExtent(reader, at, end);
-      found.ranges.push(reader.offset, stop);
+      if (found.ranges.length > 0) this.charge(reader.offset);
+      addRange(found.ranges, reader.offset, stop);
       reader.offset = stop;
     } else found.value = this.scalar(element, at, end);
   }
 
   private item({ element, conversion }: List, items: unknown[], at: number, end: number): void {
     try {
+      this.charge(at);
+      if (items.length === LONGEST_GROWN) throw tooLong(LONGEST_GROWN, at);
       let item: unknown;
       if (isNested(element)) {
         const stop = readExtent(this.reader, at, end);
@@ -132,12 +152,13 @@ class ProtobufReadInterpreter {
   }
 
   private entry({ type, entry }: Entries, found: Found, at: number, end: number): void {
+    this.charge(at);
     const stop = readExtent(this.reader, at, end);
     const index = found.count++;
     const segmentOf: Segments = (member, [key]) => entrySegment(member, key?.value, index);
     const [[key, value]] = this.body(entry, [this.reader.offset, stop], segmentOf);
     found.value ??= emptyEntries(type);
-    addEntry(found.value as Keyed, key, value);
+    addEntry(found.value as Keyed, key, value, index);
     this.reader.offset = stop;
   }
 
@@ -223,6 +244,7 @@ class ProtobufReadInterpreter {
 
 /** Reads a message that runs to the reader's end. */
 export function interpretRead(message: Message, settings: ProtobufSettings, reader: ByteReader): object {
+  if (settings.maxItems < Infinity) reader.itemsLeft = settings.maxItems;
   const value = new ProtobufReadInterpreter(reader, settings).message(message, [reader.offset, reader.end]);
   reader.offset = reader.end;
   return value;

@@ -4,8 +4,9 @@ import { insertVaru32, putVaru32, putVaru64, zigzag32, zigzag64 } from "../../by
 import type { ByteWriter } from "../../bytes/writer.js";
 import { enumToNumber } from "../../runtime/enums.js";
 import { checkObject, getField, variantIndex } from "../../runtime/instances.js";
+import { tooDeep } from "../../runtime/limits.js";
 import { fieldSegment, itemSegment, within } from "../../runtime/paths.js";
-import { check, isAbsent, tooDeep } from "../../runtime/values.js";
+import { check, isAbsent } from "../../runtime/values.js";
 import { entrySegment, selectedCase } from "../runtime/members.js";
 import {
   type Case,

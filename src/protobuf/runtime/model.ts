@@ -144,6 +144,7 @@ export interface Message extends Body {
 /** A codec's options, with every default filled in. */
 export interface ProtobufSettings {
   readonly maxDepth: number;
+  readonly maxItems: number;
   readonly zeroCopy: boolean;
 }
 

@@ -2,6 +2,7 @@ import { copyRange, writeBytes } from "../../bytes/blocks.js";
 import type { ByteReader } from "../../bytes/reader.js";
 import type { ByteWriter } from "../../bytes/writer.js";
 import { DecodeError, EncodeError } from "../../errors.js";
+import { addItem } from "../../runtime/collections.js";
 import type { Message } from "./model.js";
 import { addRange, type Ranges, readTag, skipField } from "./wire.js";
 
@@ -39,7 +40,7 @@ export function noteUnknown(
   const { ranges, tags } = skipped;
   if (ranges[ranges.length - 1] === at) ranges[ranges.length - 1] = stop;
   else addRange(ranges, at, stop);
-  if (tags[tags.length - 1] !== tag) tags.push(tag);
+  if (!tags.includes(tag, -8)) addItem(tags, tag, at);
   return skipped;
 }
 

@@ -2,7 +2,7 @@ import { truncated } from "../../bytes/input.js";
 import type { ByteReader } from "../../bytes/reader.js";
 import { putVaru32, unzigzag32, unzigzag64, varu32Size } from "../../bytes/varint.js";
 import { DecodeError } from "../../errors.js";
-import { tooDeep } from "../../runtime/values.js";
+import { LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
 import { DELIMITED, END_GROUP, FIXED32, FIXED64, type IntegerElement, START_GROUP, VARINT } from "./model.js";
 
 // Protobuf's varints differ from the positional ones: any of them may take ten bytes. Each reading function takes the
@@ -165,6 +165,7 @@ export type Ranges = number[];
 /** Appends a range to a list that is made when it is first needed. */
 export function addRange(ranges: Ranges | undefined, start: number, end: number): Ranges {
   if (!ranges) return [start, end];
+  if (ranges.length >= LONGEST_GROWN - 1) throw tooLong(LONGEST_GROWN, start);
   ranges.push(start, end);
   return ranges;
 }

@@ -157,7 +157,7 @@ class XmlReadCompiler {
       return js`let ${parts}, ${key}, ${value};
         ${readKey}
         ${atValue(program, key, index, this.required(shape.value, js`${parts}[1]`, node, value))}
-        ${putEntry(program, shape.schema, entries, key, value)}`;
+        ${putEntry(program, shape.schema, entries, key, value, index)}`;
     });
     return js`const ${entries} = ${emptyCollection(shape.schema.kind)};
       ${loop}

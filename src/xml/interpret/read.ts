@@ -1,7 +1,7 @@
 import { addEntry, addItem, checkNewKey, emptyEntries, emptyList, finishList } from "../../runtime/collections.js";
 import { canBeMissing, chosenType, instanceFrom, missingValue, soFar } from "../../runtime/instances.js";
+import { tooDeep } from "../../runtime/limits.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
-import { tooDeep } from "../../runtime/values.js";
 import type { XmlNode } from "../parse/tree.js";
 import {
   attributeOf,
@@ -93,7 +93,7 @@ class XmlReadInterpreter {
         key = this.required(shape.key, keyElement, child);
         checkNewKey(entries, key, child.offset);
         isKey = false;
-        addEntry(entries, key, this.required(shape.value, valueElement, child));
+        addEntry(entries, key, this.required(shape.value, valueElement, child), index);
       } catch (error) {
         throw within(error, isKey ? keySegment(index) : valueSegment(key, index));
       }

@@ -8,8 +8,9 @@ import {
   soFar,
   variantIndex,
 } from "../../runtime/instances.js";
+import { tooDeep } from "../../runtime/limits.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
-import { check, isAbsent, normalizer, tooDeep } from "../../runtime/values.js";
+import { check, isAbsent, normalizer } from "../../runtime/values.js";
 import { checkLeftOut, deeper, enclose, NIL, secondAbsence } from "../runtime/markup.js";
 import { canVanish, type MapShape, type Member, type ObjectShape, type Shape, type Tag } from "../runtime/model.js";
 import { escapeAttribute, escapeText } from "../text/characters.js";

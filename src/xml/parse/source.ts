@@ -1,7 +1,7 @@
 import type { Encoding } from "../../bytes/encodings.js";
 import { ENCODINGS } from "../../bytes/encodings.js";
 import { ByteReader } from "../../bytes/reader.js";
-import { LONE_SURROGATE, pointAt } from "../../bytes/text-write.js";
+import { encodeUtf8, LONE_SURROGATE, pointAt } from "../../bytes/text-write.js";
 import { DecodeError, type ErrorCode, show } from "../../errors.js";
 
 /** A document as text. Until an error leaves this folder, its `offset` is an index in that text. */
@@ -39,8 +39,7 @@ function decoded(reader: ByteReader, start: number, encoding: Encoding): Source 
   const { read, unit } = ENCODINGS[encoding];
   const through = (end: number, fault?: Source["fault"]): Source => {
     const text = read(reader, start, end);
-    const sizeOf = (index: number) =>
-      encoding === "utf8" ? new TextEncoder().encode(text.slice(0, index)).length : index * unit;
+    const sizeOf = (index: number) => (encoding === "utf8" ? encodeUtf8(text.slice(0, index)).length : index * unit);
     return { text, fault, offsetOf: (index) => start + sizeOf(index) };
   };
   try {

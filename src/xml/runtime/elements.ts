@@ -1,7 +1,7 @@
 import { DecodeError, show } from "../../errors.js";
+import { tooDeep } from "../../runtime/limits.js";
 import { withoutLayout } from "../../runtime/model.js";
 import { within } from "../../runtime/paths.js";
-import { tooDeep } from "../../runtime/values.js";
 import type { XmlNode } from "../parse/tree.js";
 import { isBlank, XSI } from "../text/characters.js";
 import type { Scalar } from "../text/scalar.js";
