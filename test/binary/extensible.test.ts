@@ -16,6 +16,7 @@ import {
   struct,
   tuple,
   u8,
+  union,
   when,
 } from "bytecast";
 import { describe, expect, test } from "vitest";
@@ -143,4 +144,18 @@ test("strings interned in skipped fields do not upset later indexes", () => {
 test("a count above 127 moves the fields along", () => {
   const type = grown({ inner: grown({ text: string }) });
   expectBytes(type, { inner: { text: "a".repeat(200) } }, `cc01 ca01 c801 ${"61".repeat(200)}`);
+});
+
+test("an appended field that can take no bytes is missing when it would need some", () => {
+  const extensible = (fields) => grown({ count: u8, ...fields });
+  const listed = extensible({ items: [defaultValue([]), array(u8, { length: { field: "count" } })] });
+  expectValue(listed, "01 02", { count: 2, items: [] });
+  expectBytes(listed, { count: 0, items: [] }, "01 00");
+  expectBytes(listed, { count: 1, items: [7] }, "02 01 07");
+  expectDecodeError(listed, "02 02 07", "truncated", "value.items", 2);
+
+  const body = union({ 0: struct({}), 1: struct({ size: u8 }) }, { field: "count" });
+  const chosen = extensible({ body: [defaultValue({ size: 9 }), body], last: [defaultValue(5), u8] });
+  expectValue(chosen, "01 01", { count: 1, body: { size: 9 }, last: 5 });
+  expectValue(chosen, "01 00", { count: 0, body: {}, last: 5 });
 });

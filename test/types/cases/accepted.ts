@@ -156,6 +156,7 @@ export class Unions {
   @union({ 1: Cat, 2: () => Dog }) pet!: Cat | Dog;
   @union({ 1: Cat, 2: Dog }, { tag: u8 }) animal!: Animal;
   @array(union({ 1: Cat, 2: Dog })) animals!: Animal[];
+  @union([Cat, () => Dog]) listed!: Cat | Dog;
   @string kind!: string;
   @union({ n: u32, s: string }, { field: "kind" }) scalar!: number | string;
   @union({ cat: Cat }, { field: "kind", otherwise: bytes }) body!: Cat | Uint8Array;

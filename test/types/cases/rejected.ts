@@ -77,6 +77,7 @@ export class Fields {
   @nested(Dog) cat!: Cat; // refused
   @nested(Dog) puppy!: Puppy; // refused
   @union({ 1: Cat, 2: Dog }) pet!: Dog; // refused
+  @union([Cat, Dog]) listed!: Dog; // refused
   @u32 accessor tracked = ""; // refused
   @array bare!: number[]; // refused
 }
