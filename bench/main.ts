@@ -2,20 +2,20 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { chart } from "./contest/chart.js";
-import type { Contest } from "./contest/contest.js";
-import { printContest, printSummary } from "./contest/report.js";
+import { printContest, printSummary, type Run } from "./contest/report.js";
 import { WORKLOADS } from "./data/workloads.js";
 import { isolated } from "./timing/isolate.js";
 
 const suites = readdirSync(new URL("suites/", import.meta.url)).flatMap((file) => /^(.+)\.ts$/.exec(file)?.[1] ?? []);
-const usage = `npm run bench -- [workload ...] [--json FILE] [--svg FILE]
+const usage = `npm run bench -- [workload ...] [--protobuf] [--runs N] [--json FILE] [--svg FILE]
 npm run bench -- suite [part ...]
 
 Workloads: ${Object.keys(WORKLOADS).join(", ")}
 Suites: ${suites.join(", ")}`;
 
 function runWorkloads(): void {
-  const options = { json: { type: "string" }, svg: { type: "string" }, help: { type: "boolean" } } as const;
+  const [text, flag] = [{ type: "string" }, { type: "boolean" }] as const;
+  const options = { json: text, svg: text, runs: text, protobuf: flag, help: flag };
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
   const unknown = positionals.find((name) => !Object.hasOwn(WORKLOADS, name));
   if (values.help || unknown) {
@@ -23,15 +23,19 @@ function runWorkloads(): void {
     process.exit(unknown ? 2 : 0);
   }
   const names = positionals.length > 0 ? positionals : Object.keys(WORKLOADS);
-  const contests: Record<string, Contest> = {};
-  for (const [index, name] of names.entries()) {
-    process.stderr.write(`\n${name} (${index + 1} of ${names.length}) `);
-    contests[name] = JSON.parse(isolated(new URL("./contest/run-workload.ts", import.meta.url), [name]));
-    printContest(name, contests[name]);
-  }
-  printSummary(contests);
-  if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, workloads: contests }, null, 2)}\n`);
-  if (values.svg) writeFileSync(values.svg, chart(contests));
+  const script = new URL("./contest/run-workload.ts", import.meta.url);
+  const runs = Array.from({ length: Number(values.runs ?? 1) }, (): Run => {
+    const contests = names.map((name, index) => {
+      process.stderr.write(`\n${name} (${index + 1} of ${names.length}) `);
+      const contest = JSON.parse(isolated(script, [name, values.protobuf ? "protobuf" : "positional"]));
+      printContest(name, contest);
+      return [name, contest];
+    });
+    return Object.fromEntries(contests);
+  });
+  printSummary(runs);
+  if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, runs }, null, 2)}\n`);
+  if (values.svg) writeFileSync(values.svg, chart(runs));
 }
 
 const machine = `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0]?.model}`;

@@ -1,15 +1,29 @@
+import { median } from "../timing/race.js";
 import { times } from "../timing/table.js";
-import type { Contest } from "./contest.js";
-import { DIRECTIONS, verdict } from "./report.js";
+import { type Run, verdict } from "./report.js";
 
 const [WIDTH, LEFT, TOP, ROW, BAR] = [720, 84, 76, 46, 17];
+const DIRECTIONS = ["encode", "decode"] as const;
 const COLORS = { encode: "#1f6feb", decode: "#d1660f" };
 
+/** The worse of a direction's two events, each by its median run. */
+function worse(runs: readonly Run[], name: string, direction: "encode" | "decode") {
+  const [lower] = (["kept", "dropped"] as const)
+    .map((results) => {
+      const verdicts = runs
+        .map((run) => verdict(run[name], `${direction}, ${results}`))
+        .sort((a, b) => a.overPeer - b.overPeer);
+      return { peer: verdicts[verdicts.length >> 1].peer, overPeer: median(verdicts.map(({ overPeer }) => overPeer)) };
+    })
+    .sort((a, b) => a.overPeer - b.overPeer);
+  return { direction, ...lower };
+}
+
 /** Draws our ratio over the fastest peer, for each workload and direction, as an SVG bar chart. */
-export function chart(contests: Readonly<Record<string, Contest>>): string {
-  const rows = Object.entries(contests).map(([name, result]) => ({
+export function chart(runs: readonly Run[]): string {
+  const rows = Object.keys(runs[0]).map((name) => ({
     name,
-    bars: DIRECTIONS.map((direction) => ({ direction, ...verdict(result, direction) })),
+    bars: DIRECTIONS.map((direction) => worse(runs, name, direction)),
   }));
   const most = Math.max(1, ...rows.flatMap(({ bars }) => bars.map(({ overPeer }) => overPeer || 0)));
   const x = (ratio: number) => Math.round(LEFT + ((ratio || 0) / most) * (WIDTH - LEFT - 190));
@@ -24,7 +38,7 @@ export function chart(contests: Readonly<Record<string, Contest>>): string {
     bar(LEFT + index * 90, 43, 12, 12, COLORS[direction]),
     text(LEFT + index * 90 + 18, 54, direction),
   ]);
-  const marks = rows.flatMap(({ name, bars }, row) => [
+  const drawn = rows.flatMap(({ name, bars }, row) => [
     text(LEFT - 10, TOP + row * ROW + BAR + 5, name, 'text-anchor="end"'),
     ...bars.flatMap(({ direction, overPeer, peer }, index) => {
       const top = TOP + row * ROW + index * (BAR + 1);
@@ -40,7 +54,7 @@ export function chart(contests: Readonly<Record<string, Contest>>): string {
     bar(0, 0, WIDTH, bottom + 28, "#ffffff"),
     text(LEFT, 28, title, 'font-size="16" font-weight="bold"'),
     ...legend,
-    ...marks,
+    ...drawn,
     `<path d="M${x(1)} ${TOP - 8}V${bottom}" stroke="#1f2328" stroke-dasharray="4 3"/>`,
     text(x(1), bottom + 16, "the fastest peer", 'text-anchor="middle"'),
     "</svg>\n",

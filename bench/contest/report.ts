@@ -1,55 +1,85 @@
-import { geometricMean } from "../timing/race.js";
+import { SEVEN } from "../data/workloads.js";
+import { geometricMean, median } from "../timing/race.js";
 import { duration, printTable, times } from "../timing/table.js";
-import { type Contest, INTERPRETER, OURS, TWIN } from "./contest.js";
+import { type Contest, EVENTS, type Event, INTERPRETER, isPeer, OURS, POOLED, STRUCTS, TWIN } from "./contest.js";
 
-export const DIRECTIONS = ["encode", "decode"] as const;
-export type Direction = (typeof DIRECTIONS)[number];
+/** One run of the benchmark, by workload. */
+export type Run = Readonly<Record<string, Contest>>;
 
-/** How one direction of one workload came out. A ratio is the other's time over ours. */
-export interface Verdict {
-  time: number;
-  peer: string;
-  overPeer: number;
-  overInterpreter: number;
-  /** The gap between our two entries, as a fraction. */
-  noise: number;
-}
-
-export function verdict({ timings }: Contest, direction: Direction): Verdict {
-  const timeOf = (name: string) => timings[name]?.[direction] ?? Number.NaN;
-  const peers = Object.keys(timings).filter((name) => ![OURS, TWIN, INTERPRETER].includes(name));
-  const [peer = "none"] = peers.sort((a, b) => timeOf(a) - timeOf(b));
+/** How one event of one workload came out. A ratio is the other's time over ours, but for `structs`. */
+export function verdict(contest: Contest, event: Event) {
+  const timeOf = (name: string) => contest.times[event][name] ?? Number.NaN;
+  const [peer = "none"] = Object.keys(contest.times[event])
+    .filter(isPeer)
+    .sort((a, b) => timeOf(a) - timeOf(b));
   const time = (timeOf(OURS) + timeOf(TWIN)) / 2;
-  const noise = Math.abs(timeOf(OURS) - timeOf(TWIN)) / time;
-  return { time, peer, overPeer: timeOf(peer) / time, overInterpreter: timeOf(INTERPRETER) / time, noise };
+  return {
+    time,
+    peer,
+    overPeer: timeOf(peer) / time,
+    pooled: timeOf(peer) / timeOf(POOLED),
+    overInterpreter: timeOf(INTERPRETER) / time,
+    /** The time of structs over that of classes. */
+    structs: timeOf(STRUCTS) / time,
+    /** The gap between our two entries, as a fraction. */
+    noise: Math.abs(timeOf(OURS) - timeOf(TWIN)) / time,
+  };
 }
 
 /** Prints every contender's times and size. */
-export function printContest(title: string, { timings, absent }: Contest): void {
-  const rows = Object.entries(timings).map(([name, { encode, decode, size }]) => [
+export function printContest(title: string, { times, sizes, absent }: Contest): void {
+  const rows = Object.entries(sizes).map(([name, size]) => [
     name,
-    duration(encode),
-    duration(decode),
+    ...EVENTS.map((event) => (name in times[event] ? duration(times[event][name]) : "-")),
     size.toLocaleString("en"),
   ]);
-  printTable([title, "encode", "decode", "bytes"], rows);
+  printTable([title, ...EVENTS, "bytes"], rows);
   for (const [name, reason] of Object.entries(absent)) console.log(`${name} is left out: ${reason}`);
 }
 
-/** Prints our ratios over the interpreter and the fastest peer, with their geometric means. */
-export function printSummary(contests: Readonly<Record<string, Contest>>): void {
-  for (const direction of DIRECTIONS) {
-    const verdicts = Object.entries(contests).map(([name, result]) => ({ name, ...verdict(result, direction) }));
-    const rows = verdicts.map(({ name, time, overInterpreter, overPeer, peer, noise }) => [
-      name,
-      duration(time),
-      times(overInterpreter),
-      times(overPeer),
-      peer,
-      `${Math.round(noise * 100)}%`,
-    ]);
-    const mean = (key: "overPeer" | "overInterpreter") => times(geometricMean(verdicts.map((entry) => entry[key])));
-    rows.push(["geometric mean", "", mean("overInterpreter"), mean("overPeer"), "", ""]);
-    printTable([direction, "bytecast", "over interpreter", "over fastest peer", "that peer", "noise"], rows);
+/** Shows the median of some runs' ratios, and their range. */
+function spread(ratios: readonly number[]): string {
+  const range = ` (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`;
+  return times(median(ratios)) + (ratios.length > 1 && ratios.every(Number.isFinite) ? range : "");
+}
+
+/** Prints our ratios in each event, as the median of the runs. */
+export function printSummary(runs: readonly Run[]): void {
+  const names = Object.keys(runs[0]);
+  const averaged = names.filter((name) => SEVEN.includes(name));
+  for (const event of EVENTS) {
+    const rows = names.map((name) => {
+      const verdicts = runs.map((run) => verdict(run[name], event));
+      const middle = (key: "time" | "pooled" | "overInterpreter" | "structs" | "noise") =>
+        median(verdicts.map((each) => each[key]));
+      const peers = [...new Set(verdicts.map(({ peer }) => peer))].join(", ");
+      const others = (["pooled", "overInterpreter", "structs"] as const).map((key) => times(middle(key)));
+      return [
+        name,
+        duration(middle("time")),
+        spread(verdicts.map(({ overPeer }) => overPeer)),
+        peers,
+        ...others,
+        `${Math.round(middle("noise") * 100)}%`,
+      ];
+    });
+    const means = (key: "overPeer" | "overInterpreter" | "structs") =>
+      runs.map((run) => geometricMean(averaged.map((name) => verdict(run[name], event)[key])));
+    if (averaged.length > 1) {
+      rows.push([
+        `mean of ${averaged.length}`,
+        "",
+        spread(means("overPeer")),
+        "",
+        "",
+        times(median(means("overInterpreter"))),
+        times(median(means("structs"))),
+        "",
+      ]);
+    }
+    printTable(
+      [event, "bytecast", "over fastest peer", "that peer", "with pool", "over interpreter", "structs take", "noise"],
+      rows,
+    );
   }
 }

@@ -165,8 +165,12 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
   simple: { row: Simple, many: false, inputs: () => parsed(Array.from({ length: 1000 }, () => SIMPLE)) },
   tick: { row: Tick, many: false, inputs: ticks },
   quake: { row: Quake, many: false, inputs: quakes },
+  movie: { row: Movie, many: false, inputs: movies },
   numbers: { row: Delay, many: true, inputs: () => [dataset("flights-200k")] },
   flights: { row: Flight, many: true, inputs: () => [dataset("flights-20k")] },
   movies: { row: Movie, many: true, inputs: () => [movies()] },
   quakes: { row: Quake, many: true, inputs: () => [quakes()] },
 };
+
+/** The workloads that a mean is taken over. `movie` is shown beside them, as the mid-sized message. */
+export const SEVEN = Object.keys(WORKLOADS).filter((name) => name !== "movie");

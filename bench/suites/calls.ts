@@ -2,8 +2,8 @@
 import { Session } from "node:inspector/promises";
 import { codec, define, deserialize, serialize, string, u32 } from "bytecast";
 import { schemaOf } from "../../src/schema/resolve.js";
-import { PEERS } from "../contest/peers.js";
 import { Tick, ticks } from "../data/workloads.js";
+import { inability, PEERS } from "../peers/index.js";
 import { isolated } from "../timing/isolate.js";
 import { runParts } from "../timing/parts.js";
 import { contender, median, race } from "../timing/race.js";
@@ -76,7 +76,7 @@ async function into(): Promise<void> {
   const target = new Uint8Array(4096);
   const write = (tick: Tick) => held.serializeInto(tick, target, 16);
   const peers = Object.entries(PEERS).flatMap(([name, setUp]) =>
-    name === "schemapack" ? [] : contender(name, inputs, setUp(schemaOf(Tick)).encode),
+    inability(name, schemaOf(Tick)) ? [] : contender(name, inputs, setUp(schemaOf(Tick)).encode),
   );
   const { ours, ...rest } = race([contender("ours", inputs, write), ...peers], { rounds: 15, turn: 30 });
   const [[peer, fastest]] = Object.entries(rest).sort(([, a], [, b]) => a - b);

@@ -26,7 +26,7 @@ function enums(): void {
   const values = parsed(Array.from({ length: 100_000 }, (_, index) => (Math.imul(index, 2_654_435_761) >>> 8) % 3));
   const result = contest(array(u8Enum(Side)), [values]);
   printContest("100,000 enums", result);
-  printSummary({ enums: result });
+  printSummary([{ enums: result }]);
 }
 
 function interning(): void {
@@ -62,7 +62,7 @@ function script(name: string, convert: (letter: string) => string): () => void {
       const texts = Object.entries({ title, distributor, source, creativeType, director });
       return { ...movie, ...Object.fromEntries(texts.map(([key, text]) => [key, rewrite(text)])) };
     });
-    printSummary({ [`movies, ${name}`]: contest(array(Movie), [parsed(rows)]) });
+    printSummary([{ [name]: contest(array(Movie), [parsed(rows)]) }]);
   };
 }
 

@@ -12,6 +12,10 @@ export interface RaceOptions {
   rounds?: number;
   /** The least length of a turn, in milliseconds. */
   turn?: number;
+  /** Whether a result lives until the next call with the same input, which is the default, or is dropped at once. */
+  keep?: boolean;
+  /** After two rounds, those among these names that take over twice as long as the best of them stop. */
+  rivals?: readonly string[];
 }
 
 export function contender<Input>(name: string, inputs: readonly Input[], run: (input: Input) => unknown): Contender {
@@ -27,13 +31,26 @@ export function geometricMean(values: readonly number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
 
-/** A result lives until the next call with the same input replaces it, so no engine can skip making it. */
 const results: unknown[] = [];
 
-function pass({ inputs, run }: Contender): () => void {
+/** Every contender goes through this one call, so V8 inlines none of them, and must make even a result that is dropped. */
+function pass({ inputs, run }: Contender, keep: boolean): () => void {
   return () => {
-    for (let index = 0; index < inputs.length; index++) results[index] = run(inputs[index] as never);
+    for (let index = 0; index < inputs.length; index++) {
+      const result = run(inputs[index] as never);
+      if (keep) results[index] = result;
+    }
   };
+}
+
+/** Times one turn, which starts from a full collection with no result left alive, as a server meets now and then. */
+function takeTurn(entry: Contender, time: number, keep: boolean): number {
+  results.length = 0;
+  globalThis.gc?.();
+  const bench = new Bench({ time, iterations: 2, warmup: false, throws: true });
+  const [{ result }] = bench.add(entry.name, pass(entry, keep), { async: false }).runSync();
+  if (result.state !== "completed") throw new Error(`${entry.name} did not finish`);
+  return (result.latency.mean * 1e6) / entry.inputs.length;
 }
 
 /** A small seeded shuffle, so that no contender always inherits the same neighbour's heap. */
@@ -47,18 +64,21 @@ function shuffled<T>(items: readonly T[], seed: number): T[] {
  * A turn counts by its mean, so that garbage collection is paid for; the figure is the median turn.
  */
 export function race(contenders: readonly Contender[], options: RaceOptions = {}): Record<string, number> {
-  const { rounds = Number(process.env.BENCH_ROUNDS ?? 9), turn = 100 } = options;
+  const { rounds = Number(process.env.BENCH_ROUNDS ?? 7), turn = 100, keep = true, rivals = [] } = options;
   const turns = new Map(contenders.map((entry) => [entry, [] as number[]]));
+  const best = (entry: Contender) => Math.min(...(turns.get(entry) ?? []));
+  let running = contenders;
   for (let round = 0; round <= rounds; round++) {
-    const order = shuffled(contenders, round);
-    const bench = new Bench({ time: round === 0 ? turn * 3 : turn, iterations: 3, warmup: false, throws: true });
-    for (const entry of order) bench.add(entry.name, pass(entry), { async: false });
-    bench.runSync().forEach(({ result }, index) => {
-      if (result.state !== "completed") throw new Error(`${order[index].name} did not finish`);
-      if (round > 0) turns.get(order[index])?.push((result.latency.mean * 1e6) / order[index].inputs.length);
-    });
-    process.stderr.write(".");
+    for (const entry of shuffled(running, round)) {
+      const time = takeTurn(entry, round === 0 ? turn * 2 : turn, keep);
+      if (round > 0) turns.get(entry)?.push(time);
+    }
+    if (round === 2) {
+      const lead = Math.min(...running.filter(({ name }) => rivals.includes(name)).map(best));
+      running = running.filter((entry) => !rivals.includes(entry.name) || best(entry) <= 2 * lead);
+    }
   }
+  process.stderr.write(".");
   results.length = 0;
   return Object.fromEntries([...turns].map(([{ name }, times]) => [name, median(times)]));
 }

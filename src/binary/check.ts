@@ -31,7 +31,7 @@ const REST_CURE = 'give it a length, or wrap it in sized() so that "rest" ends t
 /** Throws unless a constant or a default fits its layout. */
 function checkFit(schema: Schema, value: unknown): void {
   if (refersBack(schema)) return;
-  const settings = { endian: "little", zeroCopy: false, maxDepth: 512, maxItems: Infinity } as const;
+  const settings = { endian: "little", zeroCopy: false, maxDepth: 512, maxItems: Infinity, pool: false } as const;
   const writer = new ByteWriter();
   // A bit field is put into the byte at the start, and does not move the offset.
   const size = interpretWrite(schema, settings, writer, value, 0) + Math.ceil(bitWidthOf(schema) / 8);

@@ -106,3 +106,28 @@ export function returnReader(reader: ByteReader): void {
   sharedReader.source = copy;
   lent.reader = false;
 }
+
+const SLAB_SIZE = 32_768;
+
+/** V8 keeps an array of up to this many bytes in its own heap, which is quicker than making a view. */
+const HEAP_LIMIT = 64;
+
+let slab = new Uint8Array(0);
+let slabMemory = slab.buffer;
+let slabUsed = 0;
+
+/** Like `takeBytes`, but a result of middling size is a view of a slab, whose other bytes belong to other results. */
+export function takePooled(writer: ByteWriter, size: number): Uint8Array<ArrayBuffer> {
+  if (size <= HEAP_LIMIT || size > SLAB_SIZE / 4) return takeBytes(writer, size);
+  // A slab that has been transferred has no length, and so no room.
+  if (slabUsed + size > slab.length) {
+    slab = new Uint8Array(SLAB_SIZE);
+    slabMemory = slab.buffer;
+    slabUsed = 0;
+  }
+  const start = slabUsed;
+  // Each result starts where any typed array may, so that `zeroCopy` can view it.
+  slabUsed = (start + size + 7) & ~7;
+  slab.set(written(writer, size), start);
+  return new Uint8Array(slabMemory, start, size);
+}

@@ -1,7 +1,15 @@
 import { asBytes, DETACHED, detachedInput, trailing } from "../bytes/input.js";
 import { hasMemory, isBytes } from "../bytes/primitives.js";
 import type { ByteReader } from "../bytes/reader.js";
-import { borrowReader, borrowWriter, returnReader, returnWriter, takeBytes, written } from "../bytes/scratch.js";
+import {
+  borrowReader,
+  borrowWriter,
+  returnReader,
+  returnWriter,
+  takeBytes,
+  takePooled,
+  written,
+} from "../bytes/scratch.js";
 import { unwrapAdvice } from "../bytes/signatures.js";
 import type { ByteWriter } from "../bytes/writer.js";
 import { DecodeError, EncodeError, reworded, SchemaError, show } from "../errors.js";
@@ -51,7 +59,13 @@ function readError(thrown: unknown, root: string, reader: ByteReader, start: num
 }
 
 /** Builds the public face of an engine's routines. `root` starts the path of every error. */
-export function assembleCodec<T>({ write, read, source }: Routines, root: string): Codec<T> {
+export function assembleCodec<T>(
+  { write, read, source }: Routines,
+  root: string,
+  _plan?: unknown,
+  { pool } = { pool: false },
+): Codec<T> {
+  const take = pool ? takePooled : takeBytes;
   const codec: Codec<T> = {
     engine: source === "" ? "interpreted" : "compiled",
     source,
@@ -59,7 +73,7 @@ export function assembleCodec<T>({ write, read, source }: Routines, root: string
     serialize(value) {
       const writer = borrowWriter(true);
       try {
-        return takeBytes(writer, write(writer, value, 0));
+        return take(writer, write(writer, value, 0));
       } catch (error) {
         throw rooted(error, root, EncodeError);
       } finally {

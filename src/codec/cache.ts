@@ -1,6 +1,6 @@
 import { type Code, js } from "../codegen/code.js";
 import { CodeRefused, Program } from "../codegen/program.js";
-import { checkOptions, isCount, type Rule } from "../options.js";
+import { BOOLEAN, checkOptions, isCount, type Rule } from "../options.js";
 import type { Schema } from "../runtime/model.js";
 import { rootName } from "../runtime/paths.js";
 import { schemaOf } from "../schema/resolve.js";
@@ -48,11 +48,11 @@ interface Entry<Result> extends Partial<Record<Engine, Result>> {
 export function cachedCodecs<Options extends EngineOptions, Plan, Routines extends object, Result>(
   format: Format<Options, Plan, Routines, Result>,
 ): (type: unknown, options?: Options) => Result {
-  const rules = { engine: ENGINE, maxDepth: MAX_DEPTH, maxItems: MAX_ITEMS, ...format.rules } as Record<
+  const rules = { engine: ENGINE, maxDepth: MAX_DEPTH, maxItems: MAX_ITEMS, pool: BOOLEAN, ...format.rules } as Record<
     keyof Options,
     Rule
   >;
-  const defaults: Record<string, unknown> = { maxDepth: 512, maxItems: Infinity, ...format.defaults };
+  const defaults: Record<string, unknown> = { maxDepth: 512, maxItems: Infinity, pool: false, ...format.defaults };
   const names = Object.keys(defaults);
   const byType = new WeakMap<object, { root: string; plan: Plan; entries: Entry<Result>[] }>();
 

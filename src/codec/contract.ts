@@ -14,11 +14,13 @@ export interface EngineOptions {
   maxDepth?: number;
   /** The most items and entries to read in one message, all its collections together. By default there is no limit. */
   maxItems?: number;
+  /** `serialize` may return a view of a slab that other results share, as `Buffer.allocUnsafe` does. */
+  pool?: boolean;
 }
 
 /** Turns values of one type into bytes and back. Its functions need no `this`. */
 export interface Codec<T> {
-  /** Returns bytes that own their whole ArrayBuffer. */
+  /** Returns bytes that own their whole ArrayBuffer, unless the codec has the option `pool`. */
   serialize(value: T | Plain<T>): Uint8Array<ArrayBuffer>;
   /** Writes at `offset` and returns the end offset. After an error, `target` is as it was. */
   serializeInto(value: T | Plain<T>, target: Uint8Array, offset?: number): number;

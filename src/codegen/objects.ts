@@ -1,6 +1,7 @@
 import { checkObject, hasPrivateFields, omittedValue, unknownCase, variantIndex } from "../runtime/instances.js";
 import { tooDeep } from "../runtime/limits.js";
 import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema } from "../runtime/model.js";
+import { withoutLayout } from "../runtime/model.js";
 import { normalizer } from "../runtime/values.js";
 import { depthOf } from "../schema/graph.js";
 import { type Code, join, js, list, NOTHING } from "./code.js";
@@ -30,25 +31,40 @@ export function loadField(program: Program, owner: Code, field: Field): Code {
 }
 
 /**
+ * A value that V8 stores as it will store all of the field's: a small integer, a double, or anything. Were the guess too
+ * narrow, a later value would give instances another hidden class than the sample's.
+ */
+function sampleOf({ type, when }: Field): number | null {
+  const schema = withoutLayout(type);
+  if (when) return null;
+  if (schema.kind === "float") return 0.5;
+  return schema.kind === "integer" && schema.max < 2 ** 30 ? 0 : null;
+}
+
+/**
  * Makes a true instance of the first `values.length` fields without running the class's constructor. A constructor of
  * our own that shares the prototype gets every field inside the object, which `Object.create` does only for four.
+ * Structs are made so too: V8 decides from its collections where to allocate a literal, and discards our code each time
+ * it changes its mind. It also discards the code when the last instance dies, so one sample is kept, with no user's data.
  * With fewer than all the fields, this is what a `@when` condition sees.
  */
 function partialInstance(program: Program, schema: ObjectSchema, values: readonly Code[]): Code {
   const names = values.map((_, index) => schema.fields[index].name);
-  if (!schema.class || schema.create) {
+  if (schema.create) {
     return js`{ ${join(
       values.map((value, index) => program.locals.entry(names[index], value)),
       ", ",
     )} }`;
   }
   const title = titleOf(schema.name);
-  const prototype = program.bind(schema.class.prototype, `${title}Prototype`);
+  const prototype = schema.class ? program.bind(schema.class.prototype, `${title}Prototype`) : js`Object.prototype`;
   const shape = program.once(schema, String(values.length), `${title}Instance`, (name) => {
     const parameters = names.map((word) => program.local(word));
     const stores = parameters.map((parameter, index) => js`${property(js`this`, names[index])} = ${parameter};`);
     program.declareFunction(name, schema.name, join(parameters, ", "), js`${stores}`);
-    program.declare(js`${name}.prototype = ${prototype};`);
+    const samples = names.map((_, index) => js`${sampleOf(schema.fields[index])}`);
+    program.declare(js`${name}.prototype = ${prototype};
+      ${name}.sample = new ${name}(${join(samples, ", ")});`);
   });
   return js`new ${shape}(${join(values, ", ")})`;
 }

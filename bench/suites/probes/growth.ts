@@ -2,8 +2,8 @@
 import { setTimeout } from "node:timers/promises";
 import { array, codec } from "bytecast";
 import { schemaOf } from "../../../src/schema/resolve.js";
-import { PEERS, type Peer } from "../../contest/peers.js";
 import { WORKLOADS } from "../../data/workloads.js";
+import { PEERS, type Peer } from "../../peers/index.js";
 import { contender, race } from "../../timing/race.js";
 
 const [workload, name, direction, factor] = process.argv.slice(2);

@@ -4,29 +4,18 @@ import avro from "avsc";
 import { isNativeAccelerationEnabled as cborIsNative, Encoder } from "cbor-x";
 import { isNativeAccelerationEnabled as msgpackIsNative, Packr } from "msgpackr";
 import protobuf from "protobufjs";
-import type { ObjectSchema, Schema } from "../../src/runtime/model.js";
+import type { Schema } from "../../src/runtime/model.js";
+import { reachable } from "../../src/schema/graph.js";
 
-/** Another serializer, set up for one type. */
-export interface Peer {
-  encode(value: unknown): Uint8Array;
-  decode(bytes: Buffer): unknown;
-}
+import { bebop } from "./bebop.js";
+import { compactEncoding } from "./compact-encoding.js";
+import { flechette } from "./flechette.js";
+import { pbf } from "./pbf.js";
+import { fieldsOf, integerName, type Peer, plain, unsupported } from "./peer.js";
+
+export type { Peer };
 
 const require = createRequire(import.meta.url);
-
-function unsupported(schema: Schema): never {
-  throw new Error(`it has no form for ${schema.kind}`);
-}
-
-/** No peer's enums can spell names such as "PG-13" and give them back as strings, so those travel as text. */
-function plain(schema: Schema): Schema {
-  if (schema.kind !== "enum") return schema;
-  return schema.textual ? { kind: "string", encoding: "utf8", length: { kind: "rest" } } : schema.base;
-}
-
-function fieldsOf<Type>(schema: ObjectSchema, convert: (type: Schema) => Type): Record<string, Type> {
-  return Object.fromEntries(schema.fields.map(({ name, type }) => [name, convert(type)]));
-}
 
 function avroType(given: Schema): unknown {
   const schema = plain(given);
@@ -42,11 +31,6 @@ function avroType(given: Schema): unknown {
     name: schema.name,
     fields: schema.fields.map(({ name, type }) => ({ name, type: avroType(type) })),
   };
-}
-
-/** schemapack and Fury both name their integers as `uint16`. */
-function integerName({ signed, bits }: { signed: boolean; bits: number }): string {
-  return `${signed ? "int" : "uint"}${bits}`;
 }
 
 function schemapackType(given: Schema): unknown {
@@ -113,7 +97,7 @@ function cbor(bundleStrings: boolean): Peer {
   return { encode: (value) => encoder.encode(value), decode: (bytes) => encoder.decode(bytes) };
 }
 
-/** Sets each peer up from our description of the type. One that cannot express it throws. */
+/** Sets each peer up from our description of the type. */
 export const PEERS: Readonly<Record<string, (schema: Schema) => Peer>> = {
   avsc(schema) {
     const type = avro.Type.forSchema(avroType(schema) as avro.Schema, { wrapUnions: false });
@@ -135,9 +119,21 @@ export const PEERS: Readonly<Record<string, (schema: Schema) => Peer>> = {
     const { serialize, deserialize } = fury.registerSerializer(furyType(schema));
     return { encode: serialize, decode: deserialize };
   },
+  pbf: (schema) => pbf(schema),
+  "compact-encoding": compactEncoding,
+  bebop,
+  flechette: (schema) => flechette(schema, false),
+  "flechette dictionary": (schema) => flechette(schema, true),
   JSON: () => ({
     encode: (value) => Buffer.from(JSON.stringify(value)),
     decode: (bytes) => JSON.parse(bytes.toString()),
   }),
   v8: () => ({ encode: (value) => v8.serialize(value), decode: (bytes) => v8.deserialize(bytes) }),
 };
+
+/** Says why a peer cannot take part with a type. Any other that fails stops the run. */
+export function inability(name: string, schema: Schema): string | undefined {
+  if (name === "schemapack" && reachable(schema).some(({ kind }) => kind === "presence"))
+    return "it has no nullable fields";
+  return name.startsWith("flechette") && schema.kind !== "array" ? "it takes only batches" : undefined;
+}

@@ -1,0 +1,39 @@
+import { array, struct } from "bytecast";
+import { codec, toProto } from "bytecast/protobuf";
+import protobuf from "protobufjs";
+import { schemaOf } from "../../src/schema/resolve.js";
+import { GENRES, RATINGS, type Workload } from "../data/workloads.js";
+import { pbf } from "../peers/pbf.js";
+import { type Contest, type Entrant, OURS, ours, runContest, TWIN } from "./contest.js";
+
+/** The peers take and give enums as numbers. Their inputs are converted beforehand, at no cost to them. */
+function withEnumNumbers(value: unknown): unknown {
+  const names: Record<string, readonly string[]> = { rating: RATINGS, genre: GENRES };
+  const convert = (key: string, item: unknown) =>
+    typeof item === "string" && Object.hasOwn(names, key) ? names[key].indexOf(item) : item;
+  return JSON.parse(JSON.stringify(value, convert));
+}
+
+/** Races bytecast/protobuf against pbf and protobufjs, on the same `.proto` and the same bytes. */
+export function protobufContest({ row, many, inputs: load }: Workload): Contest {
+  const type = many ? struct({ rows: array(row) }, { name: "Rows" }) : row;
+  const values = load().map((input) => (many ? { rows: input } : input));
+  const inputs = values.map(withEnumNumbers);
+  // Its README finds reflection as fast as static code: both run the same generated functions.
+  const peer = protobuf.parse(toProto(type), { keepCase: true }).root.lookupType(many ? "Rows" : row.name);
+  const writer = protobuf.Writer.create();
+  const decode = (bytes: Buffer) => peer.decode(bytes);
+  const entrants: Record<string, Entrant> = {
+    [OURS]: ours(codec(type)),
+    [TWIN]: ours(codec(type)),
+    pbf: { ...pbf(schemaOf(type), true), inputs },
+    protobufjs: { encode: (value) => peer.encode(value as object).finish(true), decode, inputs },
+    "protobufjs reusing": { encode: (value) => peer.encode(value as object, writer.reset()).finish(), decode, inputs },
+  };
+  for (const [name, { encode, inputs = values }] of Object.entries(entrants)) {
+    const isSame = (input: unknown, index: number) =>
+      Buffer.from(encode(input)).equals(entrants[OURS].encode(values[index]));
+    if (!inputs.every(isSame)) throw new Error(`${name} writes other bytes`);
+  }
+  return runContest(entrants, values);
+}
