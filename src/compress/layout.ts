@@ -54,7 +54,8 @@ function recognise(bytes: Uint8Array): Algorithm | undefined {
 /** Says what to do about input that begins with something other than was expected. */
 export function adviceFor(bytes: Uint8Array): string | undefined {
   const algorithm = bytes.length >= 4 && recognise(bytes);
-  return algorithm ? `this looks like plain "${algorithm}" data` : unwrapAdvice(bytes);
+  if (!algorithm) return unwrapAdvice(bytes);
+  return `this looks like plain "${algorithm}" data: name that algorithm to decompress, or as decodeStream's compression`;
 }
 
 /** One pass over compressed input. */

@@ -4,7 +4,6 @@ import type { ByteSource } from "../bytes/input.js";
 import { asBytes } from "../bytes/input.js";
 import { encodeUtf8 } from "../bytes/text-write.js";
 import { compressChunks } from "../compress/compress.js";
-import { decompressChunks } from "../compress/decompress.js";
 import { coderToWrite } from "../compress/formats.js";
 import {
   type CompressOptions,
@@ -13,13 +12,15 @@ import {
   decompressSettings,
 } from "../compress/options.js";
 import { batches } from "./batches.js";
-import { type ByteStream, toReadable } from "./readable.js";
+import { type ByteStream, checkHost, toReadable } from "./readable.js";
 import { type ChunkSource, DONE, openChunks, type Source } from "./source.js";
+import { unpack } from "./unpack.js";
 
 /** Compresses a source, with gzip by default, as the result is read. It flushes whenever the source pauses. */
 export function compressStream(source: ChunkSource, options: CompressOptions = {}): ByteStream {
   const settings = compressSettings(options);
   coderToWrite(settings.algorithm);
+  checkHost();
   const input = openChunks<ByteSource>(source);
   const next = async (): Promise<IteratorResult<Uint8Array>> => {
     const value = await input.nextChunk();
@@ -32,8 +33,9 @@ export function compressStream(source: ChunkSource, options: CompressOptions = {
 /** Decompresses a source as the result is read, with the checks of `decompress`. The checksum comes at the end. */
 export function decompressStream(source: ChunkSource, options: DecompressOptions = {}): ByteStream {
   const { algorithm, limit } = decompressSettings(options);
+  checkHost();
   const input = openChunks<ByteSource>(source);
-  return toReadable(input, decompressChunks(input.nextChunk, algorithm, limit));
+  return toReadable(input, unpack(input.nextChunk, algorithm, limit));
 }
 
 async function* encodeChunks(next: NextChunk): AsyncGenerator<Uint8Array> {
@@ -49,6 +51,7 @@ async function* encodeChunks(next: NextChunk): AsyncGenerator<Uint8Array> {
 
 /** Encodes a source as base64, in chunks of ASCII bytes. Up to two bytes wait for the next chunk or for the end. */
 export function base64Stream(source: ChunkSource): ByteStream {
+  checkHost();
   const input = openChunks<ByteSource>(source);
   return toReadable(input, encodeChunks(input.nextChunk));
 }
@@ -61,6 +64,7 @@ async function* decodeChunks(next: NextChunk): AsyncGenerator<Uint8Array> {
 
 /** Decodes base64 that comes as bytes or as strings, with the checks of `fromBase64`. */
 export function unbase64Stream(source: Source<ByteSource | string> | ByteSource | string): ByteStream {
+  checkHost();
   const input = openChunks<ByteSource | string>(source, (chunk) =>
     typeof chunk === "string" ? encodeUtf8(chunk) : asBytes(chunk),
   );

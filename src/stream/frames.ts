@@ -1,21 +1,17 @@
 import type { Plain } from "../../decorators/typing.js";
 import { EMPTY } from "../bytes/chunks.js";
+import { detachedInput } from "../bytes/input.js";
 import { ByteReader } from "../bytes/reader.js";
+import { unwrapAdvice } from "../bytes/signatures.js";
 import { insertVaru32 } from "../bytes/varint.js";
 import type { ByteWriter } from "../bytes/writer.js";
 import type { Codec } from "../codec/contract.js";
-import { mayStartWith } from "../compress/layout.js";
-import { type BytecastError, DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
+import { DecodeError, EncodeError, reworded } from "../errors.js";
+import { Opening } from "./opening.js";
 
 // A frame is a varu32 length and a message of that many bytes.
 
 const MOST_PREFIX = 5;
-const GZIP_START = [0x1f, 0x8b, 8];
-
-/** What an error keeps when it is reworded to name its record. */
-function placeOf(error: BytecastError): ErrorPlace {
-  return "cause" in error ? { path: error.path, cause: error.cause } : { path: error.path };
-}
 
 /** Returns a function that appends a value's frame. After an error, the writer is as it was. */
 export function frameWriter<T>(codec: Codec<T>): (writer: ByteWriter, value: T | Plain<T>) => void {
@@ -27,7 +23,8 @@ export function frameWriter<T>(codec: Codec<T>): (writer: ByteWriter, value: T |
     } catch (error) {
       writer.offset = start;
       if (!(error instanceof EncodeError)) throw error;
-      throw new EncodeError(error.code, `${error.reason} (in record ${index})`, placeOf(error));
+      const place = { path: error.path, ...("cause" in error && { cause: error.cause }) };
+      throw new EncodeError(error.code, `${error.reason} (in record ${index})`, place);
     }
     writer.offset = insertVaru32(writer, start, start + 1, writer.offset, writer.offset - start - 1);
     index++;
@@ -49,8 +46,7 @@ export class FrameReader<T> {
   /** The first part of a message that spans chunks. It is never reused, since values may be views of it. */
   private partial = EMPTY;
   private filled = 0;
-  /** Whether the stream's first bytes, as far as they have come, are gzip's. */
-  private mayBeGzip = true;
+  private readonly opening = new Opening();
 
   constructor(
     private readonly codec: Codec<T>,
@@ -60,7 +56,7 @@ export class FrameReader<T> {
   /** Takes the next chunk, once `hasFrame` has returned false. */
   push(chunk: Uint8Array): void {
     this.chunkStart += this.at;
-    if (this.chunkStart < GZIP_START.length) this.mayBeGzip &&= mayStartWith(chunk, GZIP_START.slice(this.chunkStart));
+    this.opening.add(chunk);
     this.chunk = chunk;
     this.chunkReader = new ByteReader(chunk);
     this.at = 0;
@@ -68,10 +64,10 @@ export class FrameReader<T> {
 
   /** Whether `decode` may be called. If not, the chunk is used up. */
   hasFrame(): boolean {
-    if (!this.hasLength && !this.readLength()) return false;
+    if (!this.hasLength && !this.readLength()) return this.needsChunk();
     if (this.filled === 0 && this.length <= this.chunk.length - this.at) return true;
     this.gather();
-    return this.filled === this.length;
+    return this.filled === this.length || this.needsChunk();
   }
 
   decode(): T {
@@ -85,13 +81,14 @@ export class FrameReader<T> {
       reader.offset = this.at;
       reader.end = this.at += length;
     }
-    const { end } = reader;
+    const { offset: start, end } = reader;
     let value: T;
     try {
       value = this.codec.read(reader);
       if (reader.offset !== end) {
         const reason = `expected the message to fill its frame, found ${end - reader.offset} more bytes`;
-        throw new DecodeError("trailing", reason, { offset: reader.offset });
+        const advice = unwrapAdvice(reader.buffer.subarray(start, end));
+        throw new DecodeError("trailing", advice ? `${reason}; ${advice}` : reason, { offset: reader.offset });
       }
     } catch (error) {
       throw error instanceof DecodeError ? this.place(error, this.chunkStart + this.at - end) : error;
@@ -106,14 +103,18 @@ export class FrameReader<T> {
   end(): void {
     if (this.prefixLength === 0) return;
     const missing = this.hasLength ? `${this.length - this.filled} more bytes` : "the rest of the length";
-    const reason = `expected ${missing} of record ${this.index}, found the end of the input${this.advice}`;
-    throw new DecodeError("truncated", reason, { offset: this.chunkStart + this.at });
+    const reason = `expected ${missing} of record ${this.index}, found the end of the input`;
+    throw this.explain(new DecodeError("truncated", reason, { offset: this.chunkStart + this.at }));
   }
 
-  /** Ends each error's message, if the bytes read so far suggest a cause. */
-  private get advice(): string {
-    const isGzip = this.mayBeGzip && this.chunkStart + this.at >= GZIP_START.length;
-    return isGzip ? '; the stream begins like gzip, so it may need compression: "gzip"' : "";
+  private explain(error: DecodeError): DecodeError {
+    return this.opening.explain(error, this.index > 0);
+  }
+
+  /** A chunk whose memory was taken away between two values looks used up. */
+  private needsChunk(): false {
+    if (this.at < this.chunkReader.length) throw detachedInput();
+    return false;
   }
 
   private readLength(): boolean {
@@ -135,8 +136,8 @@ export class FrameReader<T> {
   }
 
   private badLength(code: "limit" | "overflow", most: number, cure: string): DecodeError {
-    const reason = `expected record ${this.index} to have at most ${most} bytes, found a greater length${this.advice || cure}`;
-    return new DecodeError(code, reason, { offset: this.chunkStart + this.at - 1 - this.prefixLength });
+    const reason = `expected record ${this.index} to have at most ${most} bytes, found a greater length${cure}`;
+    return this.explain(new DecodeError(code, reason, { offset: this.chunkStart + this.at - 1 - this.prefixLength }));
   }
 
   /** Copies what the chunk has of the message. Memory grows with the bytes that arrive, not with the stated length. */
@@ -155,8 +156,6 @@ export class FrameReader<T> {
 
   /** Names the record in a codec's error, and counts its offset from the start of the stream. */
   private place(error: DecodeError, readerStart: number): DecodeError {
-    const { code, reason, line, column } = error;
-    const place = { ...placeOf(error), offset: readerStart + error.offset, line, column };
-    return new DecodeError(code, `${reason} (in record ${this.index})${this.advice}`, place);
+    return this.explain(reworded(error, `${error.reason} (in record ${this.index})`, readerStart + error.offset));
   }
 }

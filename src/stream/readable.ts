@@ -1,8 +1,16 @@
 import { own } from "../bytes/chunks.js";
+import { SchemaError } from "../errors.js";
 import { type Cursor, ignore } from "./source.js";
 
 /** A stream whose chunks each own their whole ArrayBuffer. */
 export type ByteStream = ReadableStream<Uint8Array<ArrayBuffer>>;
+
+/** Checks that the host can make a stream. It comes first, so that a refused call leaves its source alone. */
+export function checkHost(): void {
+  if (typeof ReadableStream === "function") return;
+  const cure = "set globalThis.ReadableStream to that of node:stream/web, or of a polyfill";
+  throw new SchemaError("unsupported", `this runtime has no ReadableStream; ${cure}`);
+}
 
 /** Makes a stream that computes `output` only as it is read. Its failure or cancellation cancels `source`. */
 export function toReadable(source: Pick<Cursor<unknown>, "cancel">, output: AsyncGenerator<Uint8Array>): ByteStream {

@@ -3,7 +3,6 @@ import { chunksOf } from "../bytes/chunks.js";
 import type { ByteSource } from "../bytes/input.js";
 import type { Codec } from "../codec/contract.js";
 import { compressChunks } from "../compress/compress.js";
-import { decompressChunks } from "../compress/decompress.js";
 import { checkCodec, checked } from "../compress/options.js";
 import { batches } from "./batches.js";
 import { FrameReader, frameWriter } from "./frames.js";
@@ -16,8 +15,9 @@ import {
   encodeSettings,
   FRAME_RULES,
 } from "./options.js";
-import { type ByteStream, toReadable } from "./readable.js";
+import { type ByteStream, checkHost, toReadable } from "./readable.js";
 import { type ChunkSource, ignore, openChunks, openSource, type Source } from "./source.js";
+import { unpack } from "./unpack.js";
 import { Values } from "./values.js";
 
 /**
@@ -31,6 +31,7 @@ export function encodeStream<T>(
 ): ByteStream {
   checkCodec(codec);
   const settings = encodeSettings(options);
+  checkHost();
   const source = openSource(values);
   return toReadable(source, compressChunks(batches(source, frameWriter(codec)), settings));
 }
@@ -48,7 +49,7 @@ export function decodeStream<T>(
   const frames = new FrameReader(codec, maxFrameLength);
   const input = openChunks<ByteSource>(source);
   if (algorithm === "none" && maxOutputLength === Infinity) return new Values(frames, input.nextChunk, input.cancel);
-  const output = decompressChunks(input.nextChunk, algorithm, maxOutputLength);
+  const output = unpack(input.nextChunk, algorithm, maxOutputLength);
   return new Values(frames, chunksOf(output), (reason) => {
     output.return(undefined).catch(ignore);
     return input.cancel(reason);

@@ -1,6 +1,6 @@
 import { EMPTY, type NextChunk } from "../bytes/chunks.js";
 import type { ByteSource } from "../bytes/input.js";
-import { asBytes, isBuffer } from "../bytes/input.js";
+import { asBytes, detachedInput, isBuffer } from "../bytes/input.js";
 import { SchemaError, show } from "../errors.js";
 
 /** A web stream, a Node stream, or any sync or async iterable. */
@@ -13,7 +13,7 @@ export type ChunkSource = Source<ByteSource> | ByteSource;
 export interface Cursor<T> {
   /** A sync source answers at once, which spares a promise for each item. */
   next(): IteratorResult<T> | Promise<IteratorResult<T>>;
-  /** Tells the source that no more is wanted. Does nothing if it has ended or failed. */
+  /** Tells the source that no more is wanted. Does nothing if it has ended or failed, and always settles. */
   cancel(reason?: unknown): Promise<void>;
 }
 
@@ -27,6 +27,18 @@ export const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true,
 
 /** Drops the failure of a clean-up, where another error matters more or nobody is left to tell. */
 export function ignore(): void {}
+
+/** How many milliseconds a source gets to clean up, before we go on without it. */
+const PATIENCE = 100;
+
+/** Waits for a clean-up that may never end: one branch of a tee settles its `cancel` only with the other branch. */
+function atMost(milliseconds: number, cleanUp: unknown): Promise<unknown> {
+  let timer: ReturnType<typeof setTimeout>;
+  const timeUp = new Promise((resolve) => {
+    timer = setTimeout(resolve, milliseconds);
+  });
+  return Promise.race([cleanUp, timeUp]).finally(() => clearTimeout(timer));
+}
 
 function has(source: unknown, method: PropertyKey): boolean {
   return typeof source === "object" && source !== null && typeof Reflect.get(source, method) === "function";
@@ -93,7 +105,12 @@ function webCursor<T>(stream: ReadableStream<T>): Cursor<T> {
       if (step.done) release();
       return step as IteratorResult<T>;
     },
-    (_, reason) => reader.cancel(reason).finally(release),
+    (_, reason) => {
+      const cancelled = reader.cancel(reason);
+      release();
+      // The stream is closed already, so an error has nothing to wait for.
+      return atMost(reason instanceof Error ? 0 : PATIENCE, cancelled);
+    },
   );
 }
 
@@ -109,7 +126,7 @@ function iteratorCursor<T>(source: AsyncIterable<T>): Cursor<T> {
       if (state !== "idle") stream?.destroy();
       const returned = iterator.return?.();
       // A generator that is waiting cannot return until it wakes, which may be never.
-      return state === "waiting" ? void Promise.resolve(returned).catch(ignore) : returned;
+      return state === "waiting" ? void Promise.resolve(returned).catch(ignore) : atMost(PATIENCE, returned);
     },
   );
 }
@@ -140,10 +157,12 @@ export function openChunks<Chunk>(
   let rest = EMPTY;
   return {
     async nextChunk() {
+      if (rest !== EMPTY && rest.length === 0) throw detachedInput();
       while (rest.length === 0) {
         const step = await cursor.next();
         if (step.done) return undefined;
-        rest = convert(step.value);
+        const bytes = convert(step.value);
+        if (bytes.length > 0) rest = bytes;
       }
       const chunk = rest.length > MOST_CHUNK ? rest.subarray(0, MOST_CHUNK) : rest;
       rest = chunk === rest ? EMPTY : rest.subarray(MOST_CHUNK);

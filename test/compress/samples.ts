@@ -87,3 +87,12 @@ export async function failure(call: () => unknown) {
   }
   throw new Error("expected the call to fail");
 }
+
+/** What a reader may be given by mistake, and how its message must go on after "this looks like". */
+export const WRAPPED = [
+  ["a saved file", fixture("golden/file/v1-records-none.bin"), /saved file.*loadAll/],
+  ["an envelope", fixture("golden/envelope/v1-none.bin"), /envelope.*compressed\(codec\)/],
+  ["gzip", fixture("golden/frames/notes.bin.gz"), /gzip.*decompress.*compression/],
+  ["zlib", new Uint8Array(zlib.deflateSync(fixture("golden/frames/notes.bin"))), /(zlib|deflate).*decompress/],
+  ["zstd", Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0x20, 2, 0x11, 0, 0, 0x68, 0x69), /zstd.*decompress.*compression/],
+] as const;

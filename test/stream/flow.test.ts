@@ -87,6 +87,34 @@ describe.each(stages)("%s", (_, stage, item) => {
     expect((await output.read()).done).toBe(true);
   });
 
+  /** Sources that give `value` for ever, and never finish cleaning up. */
+  const stubborn = [
+    ["one branch of a tee", (value) => new ReadableStream({ pull: (it) => it.enqueue(value) }).tee()[0]],
+    [
+      "an iterator whose return never settles",
+      (value) => ({ [Symbol.asyncIterator]: () => ({ next: async () => ({ value }), return: () => never }) }),
+    ],
+  ];
+
+  test.each(stubborn)("fails, and can be left, on %s", async (_, open) => {
+    expect((await failure(() => toArray(stage(open(7))))).code).toBe("type");
+    await consume(stage(open(item))).cancel();
+    const source = open(item);
+    const output = consume(stage(source));
+    expect((await output.read()).done).toBe(false);
+    await output.cancel();
+    expect([(await output.read()).done, source.locked ?? false]).toEqual([true, false]);
+  });
+
+  test("waits for a clean-up that ends, and passes on its failure", async () => {
+    const error = new Error("the clean-up broke");
+    const fail = () => sleep(1).then(() => Promise.reject(error));
+    const iterable = { [Symbol.asyncIterator]: () => ({ next: () => never, return: fail }) };
+    for (const source of [iterable, new ReadableStream({ cancel: fail })]) {
+      expect(await failure(() => consume(stage(source)).cancel())).toBe(error);
+    }
+  });
+
   test("passes on the source's own error, after the output so far", async () => {
     const error = Object.assign(new Error("the source broke"), { errno: -5, code: "Z_BUF_ERROR" });
     async function* broken() {
@@ -126,6 +154,17 @@ describe.each(stages)("%s", (_, stage, item) => {
     await new Promise((resolve) => source.on("close", resolve));
     expect((await failure(() => toArray(output))).code).toBe("ENOENT");
   });
+});
+
+test.each([
+  ["decodeStream", (source) => decodeStream(notes, source), "limit"],
+  ["decompressStream", decompressStream, "invalid"],
+])("%s refuses a cloned response, and leaves the original whole", async (_, stage, code) => {
+  const chunks = Array.from({ length: 20 }, () => Uint8Array.of(0xff, 0xff, 0xff, 0x7f));
+  const pull = (controller) => (chunks.length > 0 ? controller.enqueue(chunks.pop()) : controller.close());
+  const response = new Response(new ReadableStream({ pull }));
+  expect((await failure(() => toArray(stage(response.clone().body)))).code).toBe(code);
+  expect((await response.arrayBuffer()).byteLength).toBe(80);
 });
 
 test("passes a reason for cancelling up a chain", async () => {
