@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Stats } from "node:fs";
 import { type FileHandle, open, readlink, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { SchemaError, show } from "../errors.js";
 
@@ -40,6 +41,22 @@ async function syncFolder(path: string): Promise<void> {
   }
 }
 
+/** The milliseconds to wait before each further attempt at a rename. */
+const RENAME_PAUSES = [10, 20, 40, 80, 160, 320];
+
+/** On Windows and on network shares, a rename fails for as long as a scanner or an indexer has either file open. */
+async function renamePatiently(from: string, to: string): Promise<void> {
+  for (const pause of RENAME_PAUSES) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      allowing("EPERM", "EACCES", "EBUSY")(error as NodeJS.ErrnoException);
+    }
+    await sleep(pause);
+  }
+  await rename(from, to);
+}
+
 function notAFile(path: unknown, cure = ""): SchemaError {
   const found = typeof path === "string" ? JSON.stringify(path) : show(path);
   return new SchemaError("option", `expected the path of a regular file, found ${found}${cure}`);
@@ -60,7 +77,7 @@ async function writeAndRename(name: string, chunks: AsyncIterable<Uint8Array>): 
     } finally {
       await file.close();
     }
-    await rename(temporary, target);
+    await renamePatiently(temporary, target);
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
     throw error;
@@ -76,7 +93,8 @@ const latest = new Map<string, Promise<void>>();
  * Calls for one path take turns, or a slow save could finish last and bring back older data.
  */
 export async function replaceFile(path: string | URL, chunks: AsyncIterable<Uint8Array>): Promise<void> {
-  const name = path instanceof URL ? fileURLToPath(path) : path;
+  // Under jsdom, the global URL is not the class of Node's own URLs.
+  const name = typeof path === "object" && path?.href ? fileURLToPath(path.href) : path;
   if (typeof name !== "string" || name === "" || name.endsWith("/") || name.endsWith(sep)) throw notAFile(name);
   const key = resolve(name);
   // The working folder may change before this call's turn. Only Windows removes ".." before it follows links.
