@@ -58,9 +58,42 @@ class Rifx extends Wave {
   @constant(fourCharacters, "RIFX") override magic = "RIFX";
 }
 
-/** Returns the codec for a file that starts with these bytes. */
-export function codecFor(file: Uint8Array): Codec<Wave> {
-  return String.fromCharCode(...file.subarray(0, 4)) === "RIFX" ? codec(Rifx, { endian: "big" }) : codec(Riff);
+/** Returns the codec for a file that starts with these bytes. Many programs leave out the last chunk's pad byte. */
+export function codecFor(start: Uint8Array): Pick<Codec<Wave>, "engine" | "serialize" | "deserialize"> {
+  const isBig = String.fromCharCode(...start.subarray(0, 4)) === "RIFX";
+  const waves: Codec<Wave> = isBig ? codec(Rifx, { endian: "big" }) : codec(Riff);
+  const sizes = codec(u32, { endian: isBig ? "big" : "little" });
+  const endOf = (file: Uint8Array) => (file.length < 8 ? 8 : 8 + sizes.deserialize(file.subarray(4, 8)));
+
+  /** Puts `pad` in place of the bytes from `from` to `to`, where the contents end, and corrects their count. */
+  function spliced(file: Uint8Array, from: number, to: number, ...pad: number[]) {
+    const result = new Uint8Array(Buffer.concat([file.subarray(0, from), Uint8Array.from(pad), file.subarray(to)]));
+    sizes.serializeInto(from + pad.length - 8, result, 4);
+    return result;
+  }
+
+  return {
+    engine: waves.engine,
+    deserialize(file: Uint8Array) {
+      const end = endOf(file);
+      // Whole chunks have even sizes, so an odd count leaves the pad out. An even one may count a pad that is not there.
+      const padAt = end % 2 === 1 ? end : end - 1;
+      if (end % 2 === 1 ? file.length < end : file.length !== padAt || end === 8) return waves.deserialize(file);
+      const wave = waves.deserialize(spliced(file, padAt, padAt, 0));
+      const last = wave.contents.chunks.at(-1);
+      if (last?.pad === undefined) return waves.deserialize(file);
+      if (padAt === end) last.pad = undefined;
+      return wave;
+    },
+    serialize(wave) {
+      const { chunks } = wave.contents;
+      const last = chunks.at(-1);
+      if (!last || last.size % 2 === 0 || last.pad !== undefined) return waves.serialize(wave);
+      const contents = { ...wave.contents, chunks: chunks.with(-1, { ...last, pad: 0 }) };
+      const file = waves.serialize({ ...wave, contents });
+      return spliced(file, endOf(file) - 1, endOf(file));
+    },
+  };
 }
 
 const ENCODINGS: Record<number, string> = { 1: "PCM", 3: "float", 6: "A-law", 7: "mu-law", 65534: "extensible" };
@@ -82,8 +115,9 @@ function main([input, output]: string[]): void {
   const wave = deserialize(file);
   console.log(summarize(wave));
   const rewritten = serialize(wave);
-  if (!file.equals(rewritten)) throw new Error("the rewritten bytes differ from the input");
-  console.log(`rewritten byte for byte (${rewritten.length} bytes)`);
+  if (!file.equals(rewritten.subarray(0, file.length))) throw new Error("the rewritten bytes differ from the input");
+  const how = rewritten.length > file.length ? "with the pad byte that its size counts" : "byte for byte";
+  console.log(`rewritten ${how} (${rewritten.length} bytes)`);
   if (output !== undefined) writeFileSync(output, rewritten);
 }
 

@@ -19,6 +19,13 @@ function makeFile(magic: string) {
   return writer.raw(text("data")).u32(4).raw(hex("01020304")).raw(text("TAG")).toBytes();
 }
 
+/** Ends in three samples with no pad byte. The file's size is 15 without that byte. */
+function makeUnpadded(magic: string, size: number, trailer = "", dataSize = 3) {
+  const writer = new ByteWriter({ endian: magic === "RIFX" ? "big" : "little" });
+  writer.raw(Buffer.from(magic)).u32(size).raw(Buffer.from("WAVEdata")).u32(dataSize);
+  return writer.raw(hex("010203")).raw(Buffer.from(trailer)).toBytes();
+}
+
 describe.each(ENGINES)("on the %s engine", (engine) => {
   beforeAll(() => configure({ engine }));
 
@@ -55,6 +62,28 @@ describe.each(ENGINES)("on the %s engine", (engine) => {
     expect(thrown(() => codecFor(file).deserialize(file))).toMatchObject({ code, path, offset });
   });
 
+  test.each(["RIFF", "RIFX"])("a %s file may omit its last pad byte", (magic) => {
+    for (const [file, rewritten] of [
+      [makeUnpadded(magic, 15), makeUnpadded(magic, 15)],
+      [makeUnpadded(magic, 15, "TAG"), makeUnpadded(magic, 15, "TAG")],
+      [makeUnpadded(magic, 16), makeUnpadded(magic, 16, "\0")],
+    ]) {
+      const wave = codecFor(file).deserialize(file);
+      expect(wave.contents.chunks).toMatchObject([{ id: "data", size: 3, body: hex("010203") }]);
+      expect(codecFor(file).serialize(wave)).toEqual(rewritten);
+    }
+  });
+
+  test.each([
+    ["its last sample", makeUnpadded("RIFF", 16, "", 4)],
+    ["its last sample, which its size does not count", makeUnpadded("RIFF", 15, "", 4)],
+    ["a sample and the pad", makeUnpadded("RIFF", 16).subarray(0, -1)],
+    ["a sample before an omitted pad", makeUnpadded("RIFF", 15).subarray(0, -1)],
+    ["part of its size", makeUnpadded("RIFF", 15).subarray(0, 7)],
+  ])("a file that lacks %s is refused", (_, file) => {
+    expect(thrown(() => codecFor(file).deserialize(file)).code).toBe("truncated");
+  });
+
   test("a chunk's size must follow its body", () => {
     const file = makeFile("RIFF");
     const wave = codecFor(file).deserialize(file);
@@ -81,6 +110,15 @@ describe("the command", () => {
     const { status, stdout, output } = run("whole", makeFile("RIFX"));
     expect([status, stdout.split("\n")[0]]).toEqual([0, "RIFX, 8-bit PCM, 8000 Hz, 2 channels"]);
     expect(new Uint8Array(readFileSync(output))).toEqual(makeFile("RIFX"));
+  });
+
+  test.each([
+    [15, "byte for byte (23 bytes)", ""],
+    [16, "with the pad byte that its size counts (24 bytes)", "\0"],
+  ])("reads a file of size %i with no last pad byte", (size, words, pad) => {
+    const { status, stdout, output } = run(`unpadded-${size}`, makeUnpadded("RIFF", size));
+    expect([status, stdout.split("\n")[2]]).toEqual([0, `rewritten ${words}`]);
+    expect(new Uint8Array(readFileSync(output))).toEqual(makeUnpadded("RIFF", size, pad));
   });
 
   test("refuses a cut file in one line, and writes nothing", () => {
