@@ -74,3 +74,15 @@ export function surveyReport(engine: string, extras: string[] = []) {
     streams: { none: stream, gzip: stream },
   };
 }
+
+/** What project/survey/bare.ts must give. */
+export const bareReport = (hasStreams: boolean) =>
+  ["compiled", "interpreted"].map((engine) => ({
+    classes: classesReport(engine),
+    text: surveyReport(engine).text,
+    ascii: "abcdefghijklmnopq",
+    base64: "w6nwn5iA".repeat(100),
+    whole: [true, true, true, true],
+    words: ["one", "twö"],
+    encoded: hasStreams ? [3, 2, 0xc3, 0xa9] : "unsupported",
+  }));

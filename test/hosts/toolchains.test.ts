@@ -159,7 +159,8 @@ describe("@field, with emitDecoratorMetadata", () => {
   });
 
   test("tsx emits no metadata, and the error says so", async () => {
-    await expect(run(sources(options), NODE, TSX, "module/inferred.ts")).rejects.toThrow("@field found no design:type");
+    const words = /@field found no design:type, which esbuild and tsx never emit.*write the type instead/;
+    await expect(run(sources(options), NODE, TSX, "module/inferred.ts")).rejects.toThrow(words);
   });
 });
 

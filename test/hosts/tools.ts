@@ -10,6 +10,8 @@ export const tool = (path: string) => join(HOSTS, "node_modules", path);
 export const NODE = process.execPath;
 /** The oldest Node that the package supports, which cannot require an ES module. */
 export const NODE_20_0 = tool("node-20.0/bin/node");
+/** The release whose `utf8Write` writes Latin-1 once it is optimised. */
+export const NODE_22_7 = tool("node-22.7/bin/node");
 export const NODE_24 = tool("node-24/bin/node");
 export const BUN = tool(".bin/bun");
 export const DENO = tool(".bin/deno");

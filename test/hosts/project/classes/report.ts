@@ -47,7 +47,7 @@ export function report(options: { engine?: positional.Engine }) {
     engines: codecs.map((codec) => codec.engine),
     positional: hex(bytes),
     protobuf: hex(message),
-    xml: new TextDecoder().decode(document),
+    xml: positional.deserialize(positional.string({ length: "rest" }), document),
     copies: copies.map(({ customer, payment }) => [
       customer?.greet(),
       payment instanceof Card,
