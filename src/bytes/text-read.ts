@@ -28,12 +28,13 @@ const byteString: ((this: Uint8Array, start: number, end: number) => string) | u
       return (byteDecoder as TextDecoder).decode(decodable(this, start, end));
     });
 
-function readOutsideWindow(reader: ByteReader, start: number, end: number, isAscii: boolean): string {
+function readUncut({ buffer, view }: ByteReader, start: number, end: number): string {
+  return end - start > CACHE_LIMIT ? decodeUtf8(buffer, start, end) : readCached(view, start, end - start);
+}
+
+function readOutsideWindow(reader: ByteReader, start: number, end: number): string {
   const { buffer, length } = reader;
-  if (!isAscii || !byteString || (end - start <= SHORT && length - start < WINDOW_WORTH)) {
-    if (end - start > CACHE_LIMIT) return decodeUtf8(buffer, start, end);
-    return readCached(buffer, reader.view, start, end - start);
-  }
+  if (!byteString || (end - start <= SHORT && length - start < WINDOW_WORTH)) return readUncut(reader, start, end);
   // A format that reads backwards must not make a new window, for its strings to keep, at every step.
   const from = start < reader.windowStart ? Math.max(0, start - WINDOW / 2) : start;
   reader.windowStart = from;
@@ -49,9 +50,9 @@ export function readUtf8(reader: ByteReader, start: number, end: number): string
   const { view, windowStart } = reader;
   const last = end - 4;
   let seen = view.getInt32(last, true);
-  for (let at = start; at < last; at += 4) seen |= view.getInt32(at, true);
-  const isAscii = (seen & HIGH_BITS) === 0;
-  if (!isAscii || end > reader.windowEnd || start < windowStart) return readOutsideWindow(reader, start, end, isAscii);
+  for (let at = start; at < last && (seen & HIGH_BITS) === 0; at += 4) seen |= view.getInt32(at, true);
+  if ((seen & HIGH_BITS) !== 0) return readUncut(reader, start, end);
+  if (end > reader.windowEnd || start < windowStart) return readOutsideWindow(reader, start, end);
   return reader.window.substring(start - windowStart, end - windowStart);
 }
 

@@ -54,7 +54,7 @@ function readError(thrown: unknown, root: string, reader: ByteReader, start: num
   if (isLost(reader)) return rooted(detachedInput(), root, DecodeError);
   const error = rooted(thrown, root, DecodeError);
   // A codec with no root is itself a wrapper, and has its own advice.
-  const advice = root !== "" && unwrapAdvice(reader.buffer.subarray(start, reader.length));
+  const advice = root !== "" && unwrapAdvice(reader.buffer.subarray(start, reader.end));
   return advice && error instanceof DecodeError ? reworded(error, `${error.reason}; ${advice}`) : error;
 }
 
@@ -118,6 +118,7 @@ export function assembleCodec<T>(
         if (reader.offset !== reader.end) throw trailing(reader.offset, reader.end);
         return value as T;
       } catch (error) {
+        reader.end = reader.length;
         throw readError(error, root, reader, 0);
       } finally {
         returnReader(reader);

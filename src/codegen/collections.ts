@@ -1,8 +1,9 @@
 import { putRecordEntry } from "../runtime/collections.js";
 import { countItems, LONGEST_GROWN, tooLong } from "../runtime/limits.js";
-import type { ListSchema, MapSchema, ObjectSchema } from "../runtime/model.js";
+import type { ListSchema, MapSchema, Schema } from "../runtime/model.js";
 import { itemSegment, keySegment, valueSegment } from "../runtime/paths.js";
-import { anchor, BATCH, retire, trainAnchors } from "../runtime/tenure.js";
+import { joinParts } from "../runtime/rows.js";
+import { children } from "../schema/graph.js";
 import { atPath } from "./checks.js";
 import { type Code, js, NOTHING } from "./code.js";
 import type { Program } from "./program.js";
@@ -39,7 +40,7 @@ export function eachItem(program: Program, items: Code, count: Code, body: (item
 
 /** Evaluates to what decoded items or entries are added to. */
 export function emptyCollection(kind: (ListSchema | MapSchema)["kind"]): Code {
-  return { array: js`[]`, set: js`new Set()`, map: js`new Map()`, record: js`{}` }[kind];
+  return { array: js`new Array()`, set: js`new Set()`, map: js`new Map()`, record: js`{}` }[kind];
 }
 
 /** Adds the decoded entry at `index`. */
@@ -53,31 +54,6 @@ export function putEntry(
 ): Code {
   if (schema.kind === "map") return js`${entries}.set(${key}, ${value});`;
   return js`${program.use({ putRecordEntry })}(${entries}, ${key}, ${value}, ${index});`;
-}
-
-/**
- * Fills the array `rows` in the way that `tenure.ts` explains. `readRow` reads one row, and ends with the statement that
- * `keep` makes of it. The code must be a function's own, and has `done` and `holder` in scope.
- */
-export function fillInBatches(program: Program, rows: Code, readRow: (keep: (row: Code) => Code) => Code): Code {
-  const batches = js`while (done < ${rows}.length) {
-    const holder = ${program.use({ anchor })}();
-    for (const limit = Math.min(done + ${BATCH}, ${rows}.length); done < limit; done++) {
-      ${readRow((row) => js`holder.row = ${rows}[done] = ${row};`)}
-    }
-    ${program.use({ retire })}(holder);
-  }`;
-  return js`${program.use({ trainAnchors })}();
-    let done = 0;
-    ${atItem(program, js`done`, batches)}`;
-}
-
-/** A result that is smaller than this often dies before it is copied, and is cheaper left young. */
-const WORTHWHILE_BYTES = 4 << 20;
-
-/** The least count of these rows that is worth decoding in batches. An object takes three words and one a field. */
-export function batchThreshold(row: ObjectSchema): number {
-  return Math.ceil(WORTHWHILE_BYTES / ((3 + row.fields.length) * 8));
 }
 
 /** Counts items against `maxItems`, if there is such a limit. `counter` has `itemsLeft`. */
@@ -101,4 +77,14 @@ export function checkGrowth(program: Program, length: Code, offset: Code): Code 
 /** Starts a message's count of items, on `reader`. */
 export function startCounting(maxItems: number): Code {
   return maxItems === Infinity ? NOTHING : js`reader.itemsLeft = ${maxItems};`;
+}
+
+/** Says whether a list's items are objects, which makes it worth reading in the parts that `runtime/rows.ts` explains. */
+export function holdsObjects(schema: Schema): boolean {
+  return children(schema).some((item) => item.kind === "object" || holdsObjects(item));
+}
+
+/** Makes `last` the whole list, if it was read in parts. */
+export function joinedParts(program: Program, parts: Code, last: Code): Code {
+  return js`if (${parts} !== undefined) ${last} = ${program.use({ joinParts })}(${parts}, ${last});`;
 }

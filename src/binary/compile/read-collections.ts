@@ -4,21 +4,21 @@ import {
   atItem,
   atKey,
   atValue,
-  batchThreshold,
   checkGrowth,
   emptyCollection,
-  fillInBatches,
+  holdsObjects,
+  joinedParts,
   putEntry,
 } from "../../codegen/collections.js";
 import { duplicate } from "../../runtime/collections.js";
 import { LONGEST_ARRAY, tooLong } from "../../runtime/limits.js";
 import type { Length, ListSchema, MapSchema, TupleSchema } from "../../runtime/model.js";
-import { itemSegment, rootName } from "../../runtime/paths.js";
+import { itemSegment } from "../../runtime/paths.js";
+import { addPart, PART_LENGTH } from "../../runtime/rows.js";
 import { claimsBytes, fixedSizeOf, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
 import { tooManyItems } from "../runtime/lengths.js";
 import type { Scope } from "./compiler.js";
 import type { BinaryReadCompiler } from "./read.js";
-import { readingRoutine, readObject } from "./read-objects.js";
 
 /** Checks a count before anything is allocated for it. */
 function checkCount(compiler: BinaryReadCompiler, schema: ListSchema | MapSchema, count: Code): Code {
@@ -29,46 +29,8 @@ function checkCount(compiler: BinaryReadCompiler, schema: ListSchema | MapSchema
     ${claimsBytes(schema) ? js`state.claim(${count}, ${least}, at);` : NOTHING}`;
 }
 
-/** Reads all the rows of a very large array, in the way that `tenure.ts` explains, and leaves `index` after them. */
-function readBatches(
-  compiler: BinaryReadCompiler,
-  schema: ListSchema,
-  items: Code,
-  count: Code,
-  index: Code,
-  scope: Scope,
-): Code {
-  const { program } = compiler;
-  const row = schema.item;
-  if (row.kind !== "object" || row.create || leastSizeOf(row) === 0) return NOTHING;
-  const least = batchThreshold(row);
-  if (schema.length.kind === "fixed" && schema.length.count < least) return NOTHING;
-  const readRows = program.once(row, scope.endian, "readRows", (name) => {
-    const item = program.local("row");
-    const body = fillInBatches(
-      program,
-      js`value`,
-      (keep) => js`let ${item};
-        ${readObject(compiler, row, item, { ...compiler.top(scope.endian), covered: scope.covered })}
-        ${keep(item)}`,
-    );
-    program.declareFunction(
-      name,
-      `read rows of ${rootName(row)}`,
-      compiler.carrying(js`reader, value`),
-      readingRoutine(body),
-    );
-  });
-  return js`if (${count} >= ${least}) {
-    reader.offset = at;
-    ${index} = ${readRows}(${compiler.carrying(js`reader, ${items}`, scope.depth)}).length; at = reader.offset;
-  }`;
-}
-
-function mayBeLong(length: Length): boolean {
-  return (
-    (length.kind === "fixed" ? length.count : length.kind === "prefix" ? length.type.max : Infinity) > LONGEST_ARRAY
-  );
+function canExceed(length: Length, most: number): boolean {
+  return (length.kind === "fixed" ? length.count : length.kind === "prefix" ? length.type.max : Infinity) > most;
 }
 
 export function readCollection(
@@ -85,9 +47,16 @@ export function readCollection(
   // The check of the count vouches for every row of a fixed size.
   const scope = { ...outer, covered: counted && itemSize(schema, fixedSizeOf) < Infinity };
   const isSized = schema.kind === "array" && counted && !itemsMayBeEmpty(schema);
+  const parts = isSized && canExceed(length, PART_LENGTH) && holdsObjects(schema) ? program.local("parts") : undefined;
+  const newPart = (done?: Code) => js`new Array(Math.min(${done ? js`${count} - ${done}` : count}, ${PART_LENGTH}))`;
+  const place = parts ? js`${index} & ${PART_LENGTH - 1}` : index;
+  const nextPart = () => js`if ((${place}) === 0 && ${index} > 0) {
+    ${parts} = ${program.use({ addPart })}(${parts}, ${target});
+    ${target} = ${newPart(index)};
+  }`;
   const body =
     "item" in schema
-      ? readItem(compiler, schema, target, index, scope)
+      ? [parts ? nextPart() : NOTHING, readItem(compiler, schema, target, place, scope)]
       : readEntry(compiler, schema, target, index, scope);
   const loop = js`for (; ${counted ? js`${index} < ${count}` : js`at < end`}; ${index}++) {
     ${counted ? NOTHING : compiler.charge(1)}
@@ -95,11 +64,11 @@ export function readCollection(
     ${body}
   }`;
   return js`${counted ? [readCount, checkCount(compiler, schema, count), compiler.charge(count)] : NOTHING}
-    ${isSized && mayBeLong(length) ? js`if (${count} > ${LONGEST_ARRAY}) throw ${program.use({ tooLong })}(${LONGEST_ARRAY}, at);` : NOTHING}
-    ${target} = ${isSized ? js`new Array(${count})` : emptyCollection(schema.kind)};
-    let ${index} = 0;
-    ${counted && schema.kind === "array" ? readBatches(compiler, schema, target, count, index, scope) : NOTHING}
-    ${"item" in schema ? atItem(program, index, loop) : loop}`;
+    ${isSized && canExceed(length, LONGEST_ARRAY) ? js`if (${count} > ${LONGEST_ARRAY}) throw ${program.use({ tooLong })}(${LONGEST_ARRAY}, at);` : NOTHING}
+    ${target} = ${parts ? newPart() : isSized ? js`new Array(${count})` : emptyCollection(schema.kind)};
+    let ${list(js`${index} = 0`, parts)};
+    ${"item" in schema ? atItem(program, index, loop) : loop}
+    ${parts ? joinedParts(program, parts, target) : NOTHING}`;
 }
 
 function readItem(compiler: BinaryReadCompiler, schema: ListSchema, items: Code, index: Code, scope: Scope): Code {

@@ -1,6 +1,6 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { chargeItems, emptyCollection, putEntry, startCounting } from "../../codegen/collections.js";
+import { chargeItems, emptyCollection, joinedParts, putEntry, startCounting } from "../../codegen/collections.js";
 import { titleOf } from "../../codegen/names.js";
 import { checkDepth, depthLimit, instantiate } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
@@ -27,7 +27,7 @@ import {
 import { readTimestamp } from "../runtime/timestamp.js";
 import { keepUnknown, noteUnknown } from "../runtime/unknown.js";
 import { addRange, readTag } from "../runtime/wire.js";
-import { readList } from "./read-lists.js";
+import { hasParts, readList } from "./read-lists.js";
 import { takeExtent, takeScalar } from "./read-scalars.js";
 
 /** The locals that hold what the input has had for one member. Each is declared only where it is needed. */
@@ -39,7 +39,7 @@ interface Locals {
   number: Code;
   /**
    * A nested message's first range, and any others. It is read last, from all of them at once, so that merging reads
-   * no byte twice. `start` is -1 until it occurs.
+   * no byte twice. `start` is -1 until it occurs. For a list, `more` holds its full parts.
    */
   start: Code;
   stop: Code;
@@ -67,14 +67,17 @@ export class ProtobufReadCompiler {
 
   message(message: Message): Code {
     return this.program.once(message, "", `read${titleOf(rootName(message.schema))}`, (name) => {
-      const body = js`${this.instance(message)}
-        return instance;`;
-      this.program.declareFunction(name, `read ${rootName(message.schema)}`, js`reader, at, end, more, depth`, body);
+      this.program.declareFunction(
+        name,
+        `read ${rootName(message.schema)}`,
+        js`reader, at, end, more, depth`,
+        this.instance(message),
+      );
     });
   }
 
-  /** Declares `instance` as the message from `at` to `end`, merged with any `more`. */
-  instance(message: Message): Code {
+  /** Returns the message from `at` to `end`, merged with any `more`. */
+  private instance(message: Message): Code {
     const { program } = this;
     const { schema } = message;
     const locals = schema.fields.map((field) => this.locals(field.name, fieldSegment(field.name)));
@@ -84,7 +87,8 @@ export class ProtobufReadCompiler {
       ${linksToItself(schema) ? this.charge(1) : NOTHING}
       ${this.body(message, locals, "", js`path`)}
       const instance = ${instantiate(program, schema, values, js`origin`)};
-      ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}`;
+      ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}
+      return instance;`;
   }
 
   /** Counts items that start here against `maxItems`. */
@@ -181,14 +185,15 @@ export class ProtobufReadCompiler {
     const counts = member.shape.kind === "oneof" || member.shape.kind === "map";
     const others = js`${tracked ? js`, ${offset} = -1` : NOTHING}${counts ? js`, ${number} = 0` : NOTHING}`;
     const ranges = defers(member) ? js`, ${start} = -1, ${stop} = 0, ${more}` : NOTHING;
-    return js`let ${value} = ${this.initial(member)}${others}${ranges};`;
+    const parts = member.shape.kind === "list" && hasParts(member.shape) ? js`, ${more}` : NOTHING;
+    return js`let ${value} = ${this.initial(member)}${others}${ranges}${parts};`;
   }
 
   /** Lists the wire types that a slot is read from, each with its code. The one that we write comes first. */
   private forms(slot: Slot, member: Member, own: Locals): [wireType: number, read: Code][] {
     const { program } = this;
     const { shape, number } = slot;
-    if (shape.kind === "list") return readList(this, shape, own.value);
+    if (shape.kind === "list") return readList(this, shape, own.value, own.more);
     if (shape.kind === "map") {
       const stop = program.local("stop");
       const read = js`${this.charge(1)}
@@ -271,7 +276,8 @@ export class ProtobufReadCompiler {
         return js`${value} ??= ${program.use({ zeroOf })}(${program.bind(element, "element")}, origin);`;
       }
       case "list":
-        if (shape.type.kind !== "typedArray") return js`${value} ??= [];`;
+        if (shape.type.kind !== "typedArray")
+          return js`${value} ??= ${emptyCollection("array")};\n${hasParts(shape) ? joinedParts(program, more, value) : NOTHING}`;
         return js`${value} = ${program.use({ finishList })}(${program.bind(shape.type, "listType")}, ${value} ?? []);`;
       case "map":
         return js`${value} ??= ${emptyCollection(shape.type.kind)};`;

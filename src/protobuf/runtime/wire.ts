@@ -1,6 +1,6 @@
 import { truncated } from "../../bytes/input.js";
 import type { ByteReader } from "../../bytes/reader.js";
-import { putVaru32, unzigzag32, unzigzag64, varu32Size } from "../../bytes/varint.js";
+import { putVaru32, unzigzag32, unzigzag64 } from "../../bytes/varint.js";
 import { DecodeError } from "../../errors.js";
 import { LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
 import { DELIMITED, END_GROUP, FIXED32, FIXED64, type IntegerElement, START_GROUP, VARINT } from "./model.js";
@@ -139,24 +139,6 @@ export function skipField(reader: ByteReader, at: number, end: number, depth: nu
     at = reader.offset;
   } while (groups?.length);
   return at;
-}
-
-/**
- * Counts the occurrences of a length-delimited field that follow each other, from the one whose length is at `at`. It
- * stops before any that is malformed, or whose tag is longer than it need be.
- */
-export function countOccurrences(reader: ByteReader, at: number, end: number, tag: number): number {
-  const tagSize = varu32Size(tag);
-  let count = 0;
-  while (at < end) {
-    // A sound length has the form of a tag.
-    const size = readTag(reader, at, end);
-    if ((size === 0 && reader.buffer[at] !== 0) || size > end - reader.offset) break;
-    count++;
-    at = reader.offset + size + tagSize;
-    if (readTag(reader, at - tagSize, end) !== tag || reader.offset !== at) break;
-  }
-  return count;
 }
 
 /** Starts and ends, in pairs. */
