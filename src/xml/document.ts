@@ -4,6 +4,7 @@ import type { Codec } from "../codec/contract.js";
 import { DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
 import { tooDeep } from "../runtime/limits.js";
 import { rooted, within } from "../runtime/paths.js";
+import { Outline } from "./parse/outline.js";
 import { Parser } from "./parse/parser.js";
 import { positionIn, type Source, sourceOfBytes, sourceOfText } from "./parse/source.js";
 import type { XmlNode } from "./parse/tree.js";
@@ -29,9 +30,9 @@ export interface Documents {
 
 const DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
 
-function parseRoot({ root, span }: Plan, maxDepth: number, source: Source): XmlNode {
+function parseRoot({ root, span }: Plan, outline: Outline, maxDepth: number, source: Source): XmlNode {
   // The readers count objects exactly. This only stops the parser once no reader could accept the document.
-  const parser = new Parser(source, (maxDepth + 1) * span + 1, (offset) => tooDeep(maxDepth, offset));
+  const parser = new Parser(source, outline, (maxDepth + 1) * span + 1, (offset) => tooDeep(maxDepth, offset));
   let element: XmlNode;
   try {
     element = parser.parse();
@@ -56,11 +57,12 @@ function placed(thrown: unknown, root: string, source: Source): unknown {
 /** Puts the declaration, the encodings and the parser around an engine's routines. */
 export function assembleDocuments(routines: RootRoutines, root: string, plan: Plan, settings: XmlSettings): Documents {
   const indent = settings.indent ? "\n" : "";
+  const outline = new Outline([plan.root]);
   const write = (value: unknown) => DECLARATION + routines.write(value, indent);
 
   function read(source: Source): unknown {
     try {
-      return routines.read(parseRoot(plan, settings.maxDepth, source));
+      return routines.read(parseRoot(plan, outline, settings.maxDepth, source));
     } catch (error) {
       throw placed(error, root, source);
     }

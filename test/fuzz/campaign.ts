@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import type { DecodeError } from "bytecast";
 import { envelopeTrials, fileTrials, frameTrials } from "./containers.js";
+import { runGrowth } from "./growth.js";
 import { messageTrials, type Trials } from "./messages.js";
 import { Random } from "./random.js";
 import { drawSubject, type Format, type Scale, type Subject } from "./subjects.js";
@@ -22,7 +23,7 @@ const LEAST_INPUTS = 4;
 
 const ALL: Format[] = ["positional", "layouts", "protobuf", "xml"];
 
-const METHODS: Record<Target, Method> = {
+const METHODS: Record<Exclude<Target, "growth">, Method> = {
   positional: { formats: ["positional"], trials: messageTrials, inputs: 30_000 },
   layouts: { formats: ["layouts"], trials: messageTrials, inputs: 30_000 },
   protobuf: { formats: ["protobuf"], trials: messageTrials, inputs: 10_000 },
@@ -40,6 +41,7 @@ function scaleOf(turn: number, format: Format): Scale {
 }
 
 async function runRound(job: Job, target: Target, turn: number, random: Random): Promise<void> {
+  if (target === "growth") return runGrowth(job, ALL[turn % ALL.length], random);
   const { formats, trials, inputs } = METHODS[target];
   const format = random.pick(formats);
   const scale = scaleOf(formats.length > 1 && turn % 10 === 7 ? 0 : turn, format);

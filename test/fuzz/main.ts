@@ -21,8 +21,8 @@ if (!Number.isInteger(seed) || !(seconds > 0 && effort > 0) || !targets.every((t
 }
 
 console.log(`Seed ${seed}, ${seconds} s, ${values.portable ? "portable" : "Node"} back end`);
-const options = { seed, seconds, targets, rounds: Infinity, effort, patienceSeconds: 30 };
-const { tallies, findings } = await supervise(await bundleCampaign(values.portable), options);
+const options = { seed, seconds, targets, rounds: Infinity, effort, largest: 20e6, patienceSeconds: 30 };
+const { tallies, costs, findings } = await supervise(await bundleCampaign(values.portable), options);
 
 const line = (name: string, ...cells: unknown[]) =>
   console.log(name.padEnd(10) + cells.map((cell) => String(cell).padStart(14)).join(""));
@@ -34,6 +34,13 @@ line(
   "All",
   Object.values(tallies).reduce((sum, { inputs }) => sum + inputs, 0),
 );
+for (const format of new Set(costs.map((cost) => cost.format))) {
+  for (const key of ["memory", "time"] as const) {
+    const [{ label, time, memory }] = costs.filter((cost) => cost.format === format).sort((a, b) => b[key] - a[key]);
+    const figures = `${memory.toFixed(1)} bytes and ${time.toFixed(0)} ns for each byte`;
+    console.log(`\nMost ${key} in ${format}: ${figures}\n${label.replace(/^(.{300}).{9,}(.{200})$/gm, "$1 … $2")}`);
+  }
+}
 for (const finding of findings) console.log(`\nFinding: ${finding}`);
 console.log(`\n${findings.length} findings`);
 process.exitCode = findings.length > 0 ? 1 : 0;

@@ -87,7 +87,8 @@ function unlessRefused<T>(make: () => T): T[] {
   }
 }
 
-export function drawSubject(format: Format, scale: Scale, random: Random): Subject {
+/** Draws a type and its options. Without a given `maxItems`, it now and then has a small one. */
+export function drawSubject(format: Format, scale: Scale, random: Random, maxItems?: number): Subject {
   const { codec, mutate, options: choices, types } = FORMATS[format];
   for (;;) {
     const [sample] = random.draw<Sample>(scale === "huge" ? scalars : types, 1);
@@ -101,6 +102,8 @@ export function drawSubject(format: Format, scale: Scale, random: Random): Subje
     const seeds = writer ? values.flatMap((value) => unlessRefused(() => writer.serialize(value))) : [];
     if (seeds.length === 0) continue;
     if (scale === "plain" && random.oneIn(6)) options.maxDepth = random.size(4);
+    if (maxItems) options.maxItems = maxItems;
+    else if (scale !== "huge" && random.oneIn(6)) options.maxItems = random.size(scale === "plain" ? 8 : 1000);
     const codecs = (["compiled", "interpreted"] as const).map((engine) => codec(type, { ...options, engine }));
     return { label: `${format} ${JSON.stringify(options)}, ${scale}: ${sample.label}`, codecs, seeds, mutate };
   }

@@ -5,10 +5,13 @@ import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 import { build } from "esbuild";
 
-export const TARGETS = ["positional", "layouts", "protobuf", "xml", "envelope", "frames", "files"] as const;
+export const TARGETS = ["positional", "layouts", "protobuf", "xml", "envelope", "frames", "files", "growth"] as const;
 export type Target = (typeof TARGETS)[number];
 
-/** The same options give the same inputs in the same order. `seconds` and `rounds` only say where to stop. */
+/**
+ * The same options give the same inputs in the same order. `seconds` and `rounds` only say where to stop.
+ * The exception is `growth`, whose measurements choose which of its inputs to enlarge.
+ */
 export interface Options {
   seed: number;
   targets: readonly Target[];
@@ -17,6 +20,8 @@ export interface Options {
   seconds: number;
   /** Scales the number of inputs in a round. */
   effort: number;
+  /** The size in bytes to which `growth` enlarges an input. */
+  largest: number;
   /** An input that takes longer is a hang. */
   patienceSeconds: number;
 }
@@ -42,7 +47,17 @@ export interface Tally {
   codes: Record<string, number>;
 }
 
+/** What an enlarged input took for each of its bytes: nanoseconds, and bytes of memory in and outside the heap. */
+export interface Cost {
+  format: string;
+  label: string;
+  size: number;
+  time: number;
+  memory: number;
+}
+
 export interface Report {
+  costs: Cost[];
   tallies: Partial<Record<Target, Tally>>;
   findings: string[];
 }
@@ -92,7 +107,7 @@ export async function supervise(script: string, options: Options): Promise<Repor
     // The stack is that of Node's main thread, a quarter of a worker's default.
     resourceLimits: { maxOldGenerationSizeMb: 232, maxYoungGenerationSizeMb: 24, stackSizeMb: 1.15 },
   });
-  const report: Report = { tallies: {}, findings: [] };
+  const report: Report = { tallies: {}, costs: [], findings: [] };
   let round: Round | undefined;
   let watchdog: NodeJS.Timeout | undefined;
   const find = (fault: string) => report.findings.push(`${round?.target}, ${round?.label}\n${fault}`);
@@ -101,6 +116,7 @@ export async function supervise(script: string, options: Options): Promise<Repor
       round = message.round ?? round;
       if (message.fault) find(message.fault);
       if (message.tally && round) report.tallies[round.target] = add(report.tallies[round.target], message.tally);
+      if (message.cost) report.costs.push(message.cost);
       if (message.isFinished) resolve(undefined);
     });
     worker.on("error", (error) => resolve(`a crash at input ${progress[0]}: ${error}`));

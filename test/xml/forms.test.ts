@@ -84,13 +84,13 @@ describe("forms", () => {
   });
 
   test("a variant is known by xsi:type, then by its element, then as the base class", () => {
-    const items = `<Animal xmlns:z="urn:z" xsi:type=" z:Cat" Name="Tom"><Lives>9</Lives></Animal>
+    const items = `<Animal xsi:type=" Cat" Name="Tom"><Lives>9</Lives></Animal>
       <Cat Name="Tom"><Lives>9</Lives></Cat><Animal Name="x"/>`;
     const text = `<ArrayOfAnimal ${XSI}>${items}</ArrayOfAnimal>`;
     expect(read(b.array(animal), text)).toStrictEqual([cat, cat, instance(Animal, { Name: "x" })]);
     const error = failure(() => read(b.array(b.union({ 1: Cat, 2: Dog })), text));
     expect(error).toMatchObject({ code: "union", path: "value[2]", line: 2, ...saying("Cat or Dog, found none") });
-    expect(failure(() => read(b.array(animal), text.replace("z:Cat", "cat")))).toMatchObject(saying("letter case"));
+    expect(failure(() => read(b.array(animal), text.replace('" Cat"', '"cat"')))).toMatchObject(saying("letter case"));
   });
 
   test("a field that others depend on may come after them", () => {

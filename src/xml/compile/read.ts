@@ -1,6 +1,14 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, join, js, NOTHING } from "../../codegen/code.js";
-import { atItem, atKey, atValue, emptyCollection, putEntry } from "../../codegen/collections.js";
+import {
+  atItem,
+  atKey,
+  atValue,
+  chargeItems,
+  checkGrowth,
+  emptyCollection,
+  putEntry,
+} from "../../codegen/collections.js";
 import { titleOf } from "../../codegen/names.js";
 import { checkDepth, conditionTest, depthLimit, instantiate, switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
@@ -8,6 +16,7 @@ import { addItem, checkNewKey, finishList } from "../../runtime/collections.js";
 import { canBeMissing, missingValue } from "../../runtime/instances.js";
 import type { Field } from "../../runtime/model.js";
 import { itemSegment } from "../../runtime/paths.js";
+import { linksToItself } from "../../schema/graph.js";
 import {
   attributeOf,
   checkParent,
@@ -28,7 +37,8 @@ import type { XmlSettings } from "../runtime/options.js";
 import { parseInteger } from "../text/numbers.js";
 import type { Scalar } from "../text/scalar.js";
 
-// Each `node` is an identifier, and each `target` a variable to assign. `depth` is always in scope.
+// Each `node` is an identifier, and each `target` a variable to assign. `depth` is always in scope, and so is
+// `counter` under `maxItems`.
 class XmlReadCompiler {
   /** The values of the current object's fields so far. */
   private earlier: readonly Code[] = [];
@@ -45,7 +55,7 @@ class XmlReadCompiler {
     switch (shape.kind) {
       case "scalar": {
         const text = js`${program.use({ textOf })}(${node}, ${this.settings.strict})`;
-        return js`${target} = ${this.parse(shape.scalar, text, offset)};`;
+        return this.scalar(shape.scalar, text, offset, target);
       }
       case "nullable":
         if (!shape.ownsNil) return this.element(shape.inner, node, target);
@@ -69,7 +79,7 @@ class XmlReadCompiler {
           ${target} = [${join(items, ", ")}];`;
       }
       case "object":
-        return js`${target} = ${this.object(shape.body)}(${node}, depth + 1);`;
+        return js`${target} = ${this.object(shape.body)}(${node}, depth + 1${this.counter});`;
       case "union":
         return js`switch (${program.use({ variantOf })}(${node}, ${program.bind(shape, "unionShape")})) {
             ${shape.variants.map((variant, index) => js`case ${index}: ${this.element(variant, node, target)} break;`)}
@@ -82,6 +92,23 @@ class XmlReadCompiler {
         return js`${this.element(shape.inner, node, target)}
           ${target} = ${program.bind(shape.schema.from, "convert")}(${target}, ${offset});`;
     }
+  }
+
+  /** What follows `depth` among the arguments of an object's reader. */
+  private get counter(): Code {
+    return this.settings.maxItems < Infinity ? js`, counter` : NOTHING;
+  }
+
+  /** Counts items that start at `offset` against `maxItems`. */
+  private charge(count: Code | number, offset: Code): Code {
+    return chargeItems(this.program, this.settings.maxItems, js`counter`, count, offset);
+  }
+
+  private scalar(scalar: Scalar, text: Code, offset: Code, target: Code): Code {
+    const read = js`${target} = ${this.parse(scalar, text, offset)};`;
+    if (!scalar.count || this.settings.maxItems === Infinity) return read;
+    return js`${this.charge(js`${this.program.bind(scalar.count, "countIn")}(${text})`, offset)}
+      ${read}`;
   }
 
   private parse(scalar: Scalar, text: Code, offset: Code): Code {
@@ -120,6 +147,7 @@ class XmlReadCompiler {
       : js`${node}.name !== ${name.name} || ${node}.namespace !== ${name.namespace}`;
     return js`for (let ${node} = ${first}, ${index} = 0; ${node} !== undefined; ${node} = ${node}.next) {
         if (${isOther}) continue;
+        ${this.charge(1, js`${node}.offset`)}
         ${body(node, index)}
         ${index}++;
       }`;
@@ -133,6 +161,7 @@ class XmlReadCompiler {
       atItem(program, index, [
         js`let ${value};`,
         this.element(item, node, value),
+        isSet ? NOTHING : checkGrowth(program, index, js`${node}.offset`),
         isSet ? js`${program.use({ addItem })}(${list}, ${value}, ${node}.offset);` : js`${list}.push(${value});`,
       ]),
     );
@@ -173,7 +202,7 @@ class XmlReadCompiler {
     const read =
       member.place === "element"
         ? this.element(member.shape, node, target)
-        : js`${target} = ${this.parse(member.scalar, js`${node}.text`, js`${node}.offset`)};`;
+        : this.scalar(member.scalar, js`${node}.text`, js`${node}.offset`, target);
     if (canBeMissing(member.field)) {
       return js`if (${node} === undefined) ${target} = ${this.absent(member.field)};
         else {
@@ -253,10 +282,11 @@ class XmlReadCompiler {
       });
       this.earlier = outer;
       const code = js`${checkDepth(program, this.limit, 0, js`element.offset`)}
+        ${linksToItself(schema) ? this.charge(1, js`element.offset`) : NOTHING}
         ${this.find(body, nodes)}
         ${fields}
         return ${instantiate(program, schema, values, js`element.offset`)};`;
-      program.declareFunction(name, `read ${schema.name}`, js`element, depth`, code);
+      program.declareFunction(name, `read ${schema.name}`, js`element, depth${this.counter}`, code);
     });
   }
 }
@@ -266,6 +296,7 @@ export function compileRead(program: Program, { schema, root }: Plan, settings: 
   const compiler = new XmlReadCompiler(program, settings, depthLimit(schema, settings.maxDepth));
   const name = program.name("readRoot");
   const code = js`const depth = 0;
+    ${settings.maxItems < Infinity ? js`const counter = { itemsLeft: ${settings.maxItems} };` : NOTHING}
     let result;
     ${compiler.element(root, js`root`, js`result`)}
     return result;`;

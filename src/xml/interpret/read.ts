@@ -1,7 +1,8 @@
 import { addEntry, addItem, checkNewKey, emptyEntries, emptyList, finishList } from "../../runtime/collections.js";
 import { canBeMissing, chosenType, instanceFrom, missingValue, soFar } from "../../runtime/instances.js";
-import { tooDeep } from "../../runtime/limits.js";
+import { countItems, tooDeep } from "../../runtime/limits.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
+import { linksToItself } from "../../schema/graph.js";
 import type { XmlNode } from "../parse/tree.js";
 import {
   attributeOf,
@@ -17,6 +18,7 @@ import {
 } from "../runtime/elements.js";
 import type { Body, Content, ListShape, MapShape, Member, Shape } from "../runtime/model.js";
 import type { XmlSettings } from "../runtime/options.js";
+import type { Scalar } from "../text/scalar.js";
 
 /** One walk over a tree, which switches on the shape of each element. */
 class XmlReadInterpreter {
@@ -24,13 +26,17 @@ class XmlReadInterpreter {
   /** The values of the current object's fields so far. */
   private earlier: unknown[] = [];
 
-  constructor(private readonly settings: XmlSettings) {}
+  itemsLeft: number;
+
+  constructor(private readonly settings: XmlSettings) {
+    this.itemsLeft = settings.maxItems;
+  }
 
   element(shape: Shape, element: XmlNode): unknown {
     const { offset } = element;
     switch (shape.kind) {
       case "scalar":
-        return shape.scalar.parse(textOf(element, this.settings.strict), offset);
+        return this.parse(shape.scalar, textOf(element, this.settings.strict), offset);
       case "nullable":
         return shape.ownsNil && isNil(element) ? shape.schema.absent : this.element(shape.inner, element);
       case "list":
@@ -58,6 +64,16 @@ class XmlReadInterpreter {
     }
   }
 
+  /** Counts items that start at `offset` against `maxItems`. */
+  private charge(count: number, offset: number): void {
+    countItems(this, count, this.settings.maxItems, offset);
+  }
+
+  private parse(scalar: Scalar, text: string, offset: number): unknown {
+    if (scalar.count && this.settings.maxItems < Infinity) this.charge(scalar.count(text), offset);
+    return scalar.parse(text, offset);
+  }
+
   private parts(element: XmlNode, content: Content): (XmlNode | undefined)[] {
     return findParts(element, content, this.settings, this.depth);
   }
@@ -71,6 +87,7 @@ class XmlReadInterpreter {
     let index = 0;
     for (let child = first; child; child = child.next) {
       if (!matches(child, item.tag)) continue;
+      this.charge(1, child.offset);
       try {
         addItem(list, this.element(item, child), child.offset);
       } catch (error) {
@@ -86,6 +103,7 @@ class XmlReadInterpreter {
     let index = 0;
     for (let child = first; child; child = child.next) {
       if (!matches(child, shape.entry)) continue;
+      this.charge(1, child.offset);
       let key: unknown;
       let isKey = true;
       try {
@@ -108,12 +126,13 @@ class XmlReadInterpreter {
       return this.required(member.shape, member.repeats ? (node ?? nothingIn(parent)) : node, parent);
     }
     const { text, offset } = node ?? (member.place === "text" ? parent : missing(parent, member.tag, "attribute"));
-    return member.scalar.parse(text, offset);
+    return this.parse(member.scalar, text, offset);
   }
 
   private object({ schema, members, content }: Body, element: XmlNode): object {
     const { offset } = element;
     if (++this.depth > this.settings.maxDepth) throw tooDeep(this.settings.maxDepth, offset);
+    if (this.settings.maxItems < Infinity && linksToItself(schema)) this.charge(1, offset);
     const children = this.parts(element, content);
     const outer = this.earlier;
     const values: unknown[] = [];

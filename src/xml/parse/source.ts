@@ -1,5 +1,6 @@
 import type { Encoding } from "../../bytes/encodings.js";
 import { ENCODINGS } from "../../bytes/encodings.js";
+import { probed, strictDecoder } from "../../bytes/host-text.js";
 import { ByteReader } from "../../bytes/reader.js";
 import { encodeUtf8, LONE_SURROGATE, pointAt } from "../../bytes/text-write.js";
 import { DecodeError, type ErrorCode, show } from "../../errors.js";
@@ -63,8 +64,14 @@ function utf16be({ buffer, end }: ByteReader, start: number): Source {
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
 function windows1252(reader: ByteReader): Source {
-  const { text, offsetOf } = decoded(reader, reader.offset, "latin1");
-  return { text: text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]), offsetOf };
+  const { offset: start, end } = reader;
+  const character = (control: string) => WINDOWS_1252[control.charCodeAt(0) - 0x80];
+  let text = "";
+  // `replace` lists all of its matches before it replaces any, so it gets a stretch at a time.
+  for (let at = start; at < end; at += 65_536) {
+    text += ENCODINGS.latin1.read(reader, at, Math.min(at + 65_536, end)).replace(/[\x80-\x9f]/g, character);
+  }
+  return { text, offsetOf: (index) => start + index };
 }
 
 /** Decodes until `limit` characters or an invalid byte, and returns them with the count of their bytes. */
@@ -95,14 +102,28 @@ function unsupported(encoding: string, start: number): Source {
   return { text: "", fault: { code: "unsupported", reason }, offsetOf: () => start };
 }
 
+/** The host's decoder for an encoding, unless it is a polyfill that ignores the label, `fatal` or `stream`. */
+function legacyDecoder(label: string): TextDecoder | undefined {
+  const isBroken = (attempt: () => unknown) => probed(attempt, () => true) === undefined;
+  if (!strictDecoder || !isBroken(() => new TextDecoder("no-such-encoding"))) return undefined;
+  return probed(
+    () => new TextDecoder(label, { fatal: true }),
+    ({ encoding, fatal }) => {
+      if (encoding === "windows-1252") return true;
+      const high = Uint8Array.from({ length: 128 }, (_, index) => 0x80 + index);
+      const lenient = new TextDecoder(label);
+      const isLatin1 = lenient.decode(high).endsWith(String.fromCharCode(...high.subarray(32)));
+      const isUtf8 = lenient.decode(Uint8Array.of(0xc3, 0xa9)) === "é";
+      const streams = new TextDecoder().decode(Uint8Array.of(0xc3), { stream: true }) === "";
+      return fatal && streams && !isLatin1 && !isUtf8;
+    },
+  );
+}
+
 function legacy(reader: ByteReader, label: string): Source {
   const start = reader.offset;
-  let decoder: TextDecoder;
-  try {
-    decoder = new TextDecoder(label, { fatal: true });
-  } catch {
-    return unsupported(show(label), start);
-  }
+  const decoder = legacyDecoder(label);
+  if (!decoder) return unsupported(show(label), start);
   if (decoder.encoding === "windows-1252") return windows1252(reader);
   const bytes = reader.buffer.slice(start, reader.end);
   const offsetOf = (index: number) => start + decodeUntil(label, bytes, index).size;
@@ -138,7 +159,9 @@ export function sourceOfBytes(reader: ByteReader): Source {
   if (first === 0) return utf16be(reader, start);
   const label = declaredEncoding(reader);
   // A declaration that can be read a byte at a time is not in a wide encoding, whatever it says.
-  if (/^(|utf-?(8|16|32)-?(le|be)?|unicode(fffe)?|ucs-?2|iso-10646-ucs-2)$/i.test(label))
+  if (
+    /^(|utf-?(8|16|32)-?(le|be)?|unicode(fffe)?|ucs-?2|iso-10646-ucs-2|(x-)?unicode-?[12]-?[01]-?utf-?8)$/i.test(label)
+  )
     return decoded(reader, start, "utf8");
   if (/^((us-)?ascii|ansi_x3\.4-1968)$/i.test(label)) return decoded(reader, start, "ascii");
   if (/^(windows-1252|cp1252|iso[-_]?8859-1|latin-?1)$/i.test(label)) return windows1252(reader);

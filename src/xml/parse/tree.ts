@@ -7,6 +7,8 @@ export interface XmlNode {
   readonly offset: number;
   /** All of its own text, but for white space that only lays out its children. */
   readonly text: string;
+  /** For `xsi:type`, the namespace of the name that it holds, unless its prefix is not declared. */
+  readonly valueNamespace?: string;
   /** The first attribute. Namespace declarations are not among them. */
   readonly attributes: XmlNode | undefined;
   /** The first child element. */
@@ -15,30 +17,48 @@ export interface XmlNode {
 }
 
 // The cells of a row. A row is known by the index of its first cell, and 0 stands for none.
-const NAME = 0;
-const NAMESPACE = 1;
-const OFFSET = 2;
+/** The index of the name in `strings`, or the complement of where it stands in the source. */
+export const NAME = 0;
+export const NAMESPACE = 1;
+export const OFFSET = 2;
 /** Where the text stands in the source, or the complement of its index in `strings`. */
 const TEXT = 3;
 const TEXT_LENGTH = 4;
 export const ATTRIBUTES = 5;
+/** In the row of an `xsi:type`, the number of its `valueNamespace`, or -1. */
 export const FIRST = 6;
 export const NEXT = 7;
-const WIDTH = 8;
+export const WIDTH = 8;
 
 type Link = typeof ATTRIBUTES | typeof FIRST | typeof NEXT;
+
+function nameAt(source: string, start: number): string {
+  const rest = source.slice(start);
+  return rest.slice(0, rest.search(/[\t\n\r />=]/));
+}
 
 /**
  * A parsed document, as rows of integers. With an object for each node, the collector took two thirds as long as the
  * parser did, copying them; the nodes made from these rows die young.
  */
 export class Tree {
-  cells = new Int32Array(WIDTH * 32);
+  cells: Int32Array;
   /** Names, namespaces, and text that the source spells differently. */
   readonly strings: string[] = [""];
-  private size = WIDTH;
+  /** Where the next row goes. Lowering it drops the rows from there on. */
+  size = WIDTH;
 
-  constructor(readonly source: string) {}
+  constructor(
+    readonly source: string,
+    rows: number,
+  ) {
+    this.cells = new Int32Array(WIDTH * rows);
+  }
+
+  clear(): void {
+    this.size = WIDTH;
+    if (this.strings.length > 1) this.strings.length = 1;
+  }
 
   /** Keeps a name or a namespace, and returns its number. */
   keep(text: string): number {
@@ -56,27 +76,33 @@ export class Tree {
     cells[row + NAME] = name;
     cells[row + NAMESPACE] = namespace;
     cells[row + OFFSET] = offset;
+    for (let cell = TEXT; cell < WIDTH; cell++) cells[row + cell] = 0;
     this.size = row + WIDTH;
     return row;
   }
 
-  link(row: number, link: Link, target: number): void {
-    this.cells[row + link] = target;
-  }
-
   /** Makes a stretch of the source a row's text. */
-  setText(row: number, start: number, end: number): void {
+  setStretch(row: number, start: number, end: number): void {
     this.cells[row + TEXT] = start;
     this.cells[row + TEXT_LENGTH] = end - start;
   }
 
-  /** Adds to a row's text. `start` is where the source is likely to spell it just so. */
-  append(row: number, text: string, start: number): void {
-    const { cells } = this;
-    if (cells[row + TEXT] < 0) this.strings[~cells[row + TEXT]] += text;
-    else if (cells[row + TEXT_LENGTH] === 0 && this.source.startsWith(text, start)) {
-      this.setText(row, start, text.length + start);
-    } else cells[row + TEXT] = ~this.keep(this.textOf(row) + text);
+  /** Gives a row its text. `start` is where the source is likely to spell it just so. */
+  setText(row: number, text: string, start: number): void {
+    if (this.source.startsWith(text, start)) this.setStretch(row, start, start + text.length);
+    else this.cells[row + TEXT] = ~this.keep(text);
+  }
+
+  /** Gives a row the text of one in another tree of the same source. */
+  copyText(row: number, other: Tree, from: number): void {
+    const start = other.cells[from + TEXT];
+    this.cells[row + TEXT] = start < 0 ? ~this.keep(other.strings[~start]) : start;
+    this.cells[row + TEXT_LENGTH] = other.cells[from + TEXT_LENGTH];
+  }
+
+  nameOf(row: number): string {
+    const name = this.cells[row + NAME];
+    return name >= 0 ? this.strings[name] : nameAt(this.source, ~name);
   }
 
   textOf(row: number): string {
@@ -99,7 +125,7 @@ class RowNode implements XmlNode {
   }
 
   get name(): string {
-    return this.tree.strings[this.tree.cells[this.row + NAME]];
+    return this.tree.nameOf(this.row);
   }
 
   get namespace(): string {
@@ -112,6 +138,10 @@ class RowNode implements XmlNode {
 
   get text(): string {
     return this.tree.textOf(this.row);
+  }
+
+  get valueNamespace(): string | undefined {
+    return this.tree.strings[this.tree.cells[this.row + FIRST]];
   }
 
   get attributes(): XmlNode | undefined {

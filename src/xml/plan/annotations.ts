@@ -2,7 +2,7 @@ import { lineage } from "../../../decorators/metadata.js";
 import { SchemaError, show } from "../../errors.js";
 import { BOOLEAN, checkOptions, type Rule } from "../../options.js";
 import type { Field, ObjectSchema } from "../../runtime/model.js";
-import { isName, isXmlText } from "../text/characters.js";
+import { isName, isXmlText, LONGEST_NAME } from "../text/characters.js";
 import type { Arguments, XmlElementOptions, XmlRootOptions } from "./decorators.js";
 
 const NAMESPACE: Rule = {
@@ -16,7 +16,9 @@ const NAMESPACE: Rule = {
 /** Returns a name that XML can hold, or throws. */
 export function checkName(name: unknown, cure: string, path: string): string {
   if (typeof name === "string" && isName(name)) return name;
-  const expected = 'an XML name (a letter or "_", then letters, digits, "_", "-" or ".")';
+  const isLong = typeof name === "string" && name.length > LONGEST_NAME;
+  const rule = isLong ? `at most ${LONGEST_NAME} characters` : 'a letter or "_", then letters, digits, "_", "-" or "."';
+  const expected = `an XML name (${rule})`;
   throw new SchemaError("declaration", `expected ${expected}, found ${show(name)}; ${cure}`, { path });
 }
 

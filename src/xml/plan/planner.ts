@@ -38,7 +38,7 @@ function childTag(parent: Tag, name: string): Tag {
 }
 
 function contentOf(elements: readonly Part[]): Content {
-  return { elements, attributes: [], text: false };
+  return { elements, attributes: [], text: undefined, wraps: true };
 }
 
 /** Strips absences, and with `conversions` those too. */
@@ -95,6 +95,8 @@ class Planner {
   span = 1;
   readonly defaulted: [Member, string][] = [];
   private readonly bodies = new Map<ObjectSchema, Map<string, Body>>();
+
+  constructor(private readonly rootNamespace: string) {}
 
   shape(type: Schema, tag: Tag, site: Site): Shape {
     this.span = Math.max(this.span, site.level);
@@ -218,13 +220,23 @@ class Planner {
     if (known) return known;
     const members: Member[] = [];
     const [elements, attributes]: Part[][] = [[], []];
-    const content = { elements, attributes, text: false, typeName: (schema.class && schema.name) || undefined };
+    const owner = schema.name || outerPath;
+    const namespaces = fieldNamespaces(schema, owner);
+    const own = rootAnnotation(schema.annotations, owner).namespace;
+    // .NET puts a class that names no namespace in that of its surroundings or its base, and Mono may put it in none.
+    const inherited = [...namespaces.values()].map((each) => each ?? namespace);
+    const content = {
+      elements,
+      attributes,
+      text: undefined as string | undefined,
+      wraps: false,
+      typeName: (schema.class && schema.name) || undefined,
+      typeNamespaces: own ? [own] : [...new Set([namespace, ...inherited, this.rootNamespace, ""])],
+    };
     const looksBack = schema.fields.some((field) => field.when || hasChoice(field.type));
     const body = { schema, members, looksBack, content };
     byNamespace.set(namespace, body);
 
-    const owner = schema.name || outerPath;
-    const namespaces = fieldNamespaces(schema, owner);
     const taken = new Map<string, string>();
     for (const field of schema.fields) {
       const path = owner + fieldSegment(field.name);
@@ -237,7 +249,7 @@ class Planner {
       const { segment } = member;
       members.push(member);
       if (field.makeDefault) this.defaulted.push([member, path]);
-      if (member.place === "text") content.text = true;
+      if (member.place === "text") content.text = segment;
       else if (member.place === "element") elements.push({ tag, segment, repeats: member.repeats });
       else attributes.push({ tag: member.tag, segment, repeats: false });
     }
@@ -255,8 +267,9 @@ function rootTag(type: Schema, path: string): Tag {
 
 /** Works out a type's document. Throws a `SchemaError` for what XML cannot express. */
 export function planOf(schema: Schema): Plan {
-  const planner = new Planner();
   const path = rootName(schema);
-  const root = planner.shape(schema, rootTag(schema, path), { path, level: 1 });
+  const tag = rootTag(schema, path);
+  const planner = new Planner(tag.namespace);
+  const root = planner.shape(schema, tag, { path, level: 1 });
   return { schema, root, span: planner.span, defaulted: planner.defaulted };
 }

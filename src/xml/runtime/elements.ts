@@ -16,10 +16,11 @@ export function matches(node: XmlNode, { name, namespace, aliases }: Name): bool
   return node.name === name || aliases === "any" || (aliases?.includes(node.name) ?? false);
 }
 
-function listOf(first: XmlNode | undefined): XmlNode[] {
-  const nodes: XmlNode[] = [];
-  for (let node = first; node; node = node.next) nodes.push(node);
-  return nodes;
+/** The first of a node and its later siblings that passes a test. */
+function find(first: XmlNode | undefined, test: (node: XmlNode) => boolean): XmlNode | undefined {
+  let node = first;
+  while (node && !test(node)) node = node.next;
+  return node;
 }
 
 /** Finds an attribute of an element. */
@@ -52,11 +53,24 @@ function typeOf(element: XmlNode): string | undefined {
   return type?.slice(type.indexOf(":") + 1);
 }
 
+/** Says what is wrong with the namespace of an `xsi:type` that has the name of this content's class, if anything. */
+function foreignType(element: XmlNode, { typeName, typeNamespaces = [] }: Content): string | undefined {
+  const type = attributeOf(element, "type", XSI);
+  const namespace = type?.valueNamespace;
+  if (!type || (namespace !== undefined && typeNamespaces.includes(namespace))) return undefined;
+  const found = namespace === undefined ? ", whose prefix is not declared" : placeOf(namespace);
+  const reason = `expected an xsi:type of ${typeName}${placeOf(typeNamespaces[0])}, found ${show(type.text)}${found}`;
+  return `${reason}; correct the prefix, or the namespace in the class's @xmlRoot`;
+}
+
+function placeOf(namespace: string): string {
+  return namespace === "" ? " in no namespace" : ` in the namespace ${JSON.stringify(namespace.slice(0, 200))}`;
+}
+
 type Kind = "element" | "attribute";
 
 function describe({ name, namespace }: Name, kind: Kind, withNamespace = false): string {
-  const place = namespace === "" ? " in no namespace" : ` in the namespace ${JSON.stringify(namespace)}`;
-  return `the ${kind} ${kind === "element" ? `<${name}>` : name}${withNamespace ? place : ""}`;
+  return `the ${kind} ${kind === "element" ? `<${name}>` : name}${withNamespace ? placeOf(namespace) : ""}`;
 }
 
 /** Says that a node was expected to have another name, and how near it comes. */
@@ -67,33 +81,69 @@ export function wrongName(expected: Name, found: XmlNode, kind: Kind): string {
   return `expected ${describe(expected, kind, apart)}, found ${describe(found, kind, apart)}${note}`;
 }
 
+function firstOf(element: XmlNode, kind: Kind): XmlNode | undefined {
+  return kind === "element" ? element.first : element.attributes;
+}
+
+function partFor(node: XmlNode, parts: readonly Part[]): Part | undefined {
+  return parts.find(({ tag }) => matches(node, tag));
+}
+
 /**
- * Checks the nodes that are none of `parts`, and returns them. One that only lacks the letter case or the namespace of
- * an absent part is a mistake in any mode: skipping it would lose its value without a word.
+ * Checks the children or the attributes that `content` does not declare. One that only lacks the letter case, the
+ * namespace or the kind of an absent part is a mistake in any mode: skipping it would lose its value without a word.
  */
-function strangers(first: XmlNode | undefined, parts: readonly Part[], kind: Kind, strict: boolean): XmlNode[] {
-  const present = new Set<Part>();
-  const unknown = listOf(first).filter((node) => {
-    const part = parts.find(({ tag }) => matches(node, tag));
-    if (part) present.add(part);
-    return !part && (kind === "element" || (node.namespace !== XSI && !node.name.startsWith("xml:")));
-  });
-  for (const node of unknown) {
-    const { offset } = node;
-    const near = parts.find(
-      ({ tag }) => tag.name.toLowerCase() === node.name.toLowerCase() && [tag.namespace, ""].includes(node.namespace),
-    );
-    if (near && (strict || near.repeats || !present.has(near))) {
+function checkStrangers(element: XmlNode, content: Content, kind: Kind, strict: boolean): void {
+  const isElement = kind === "element";
+  const otherKind = isElement ? "attribute" : "element";
+  const [parts, others] = isElement ? [content.elements, content.attributes] : [content.attributes, content.elements];
+  let present: Set<Part> | undefined;
+  const isAbsent = (part: Part, kind: Kind) => {
+    if (present?.has(part)) return false;
+    if (!find(firstOf(element, kind), (node) => matches(node, part.tag))) return true;
+    present = (present ?? new Set<Part>()).add(part);
+    return false;
+  };
+  for (let node = firstOf(element, kind); node; node = node.next) {
+    const { name, namespace, offset } = node;
+    if (partFor(node, parts) || (!isElement && (namespace === XSI || name.startsWith("xml:")))) continue;
+    const lower = name.toLowerCase();
+    const near = parts.find(({ tag }) => tag.name.toLowerCase() === lower && [tag.namespace, ""].includes(namespace));
+    if (near && (strict || near.repeats || isAbsent(near, kind))) {
       const code = strict || near.repeats ? "unknown" : "missing";
       throw within(new DecodeError(code, wrongName(near.tag, node, kind), { offset }), near.segment);
     }
-    if (!strict) continue;
-    const names = parts.slice(0, 8).map(({ tag }) => tag.name);
-    const expected = names.length > 0 ? `only ${names.join(", ")}${parts.length > 8 ? ", …" : ""}` : `no ${kind}s`;
-    const found = describe(node, kind, node.namespace !== (parts[0]?.tag.namespace ?? ""));
-    throw new DecodeError("unknown", `expected ${expected}, found ${found}; remove it, or turn strict off`, { offset });
+    const isOwn =
+      [element.namespace, ""].includes(namespace) || content.elements.some((part) => part.tag.namespace === namespace);
+    const mixed =
+      isOwn &&
+      !content.wraps &&
+      others.find((part) => part.tag.name.toLowerCase() === lower && isAbsent(part, otherKind));
+    if (mixed) {
+      const reason = `expected ${describe(mixed.tag, otherKind)} in <${element.name}>, found ${describe(node, kind)}`;
+      const cure = `write it as an ${otherKind}, or declare the field with ${isElement ? "@xmlElement" : "@xmlAttribute"}`;
+      const place = { offset: strict ? offset : element.offset };
+      throw within(new DecodeError(strict ? "unknown" : "missing", `${reason}; ${cure}`, place), mixed.segment);
+    }
+    if (strict) throw unknown(node, parts, kind);
   }
-  return unknown;
+}
+
+function unknown(
+  node: XmlNode,
+  parts: readonly Part[],
+  kind: Kind,
+  cure = "remove it, or turn strict off",
+): DecodeError {
+  const names = parts.slice(0, 8).map(({ tag }) => tag.name);
+  const expected = names.length > 0 ? `only ${names.join(", ")}${parts.length > 8 ? ", …" : ""}` : `no ${kind}s`;
+  const found = describe(node, kind, node.namespace !== (parts[0]?.tag.namespace ?? ""));
+  return new DecodeError("unknown", `expected ${expected}, found ${found}; ${cure}`, { offset: node.offset });
+}
+
+function markupInText(child: XmlNode): DecodeError {
+  const reason = `expected text, found ${describe(child, "element")}; put markup in CDATA, or write "<" as &lt;`;
+  return new DecodeError("invalid", reason, { offset: child.offset });
 }
 
 /** Checks the attributes and the text of an element that holds others. It has nothing to do where both are absent. */
@@ -105,7 +155,9 @@ export function checkParent(element: XmlNode, content: Content, strict: boolean)
     const reason = `expected ${content.typeName}, found xsi:type ${show(type)}, whose own fields would be lost`;
     throw new DecodeError("subclass", `${reason}; list that class in a union`, { offset });
   }
-  if (element.attributes) strangers(element.attributes, content.attributes, "attribute", strict);
+  const foreign = type !== undefined && content.typeName && foreignType(element, content);
+  if (foreign) throw new DecodeError("subclass", foreign, { offset });
+  if (element.attributes) checkStrangers(element, content, "attribute", strict);
   if (content.text || isBlank(text)) return;
   const expected = content.elements.length > 0 ? `elements such as <${content.elements[0].tag.name}>` : "no content";
   throw new DecodeError("invalid", `expected ${expected}, found the text ${show(text.trim())}`, { offset });
@@ -113,11 +165,28 @@ export function checkParent(element: XmlNode, content: Content, strict: boolean)
 
 /** Checks the children that a reader passed over. Each that has children of its own counts as an object. */
 export function checkSkipped(element: XmlNode, content: Content, settings: XmlSettings, depth: number): void {
-  let level = strangers(element.first, content.elements, "element", settings.strict);
-  for (let reached = depth + 1; level.length > 0; reached++) {
-    const parents = level.filter((node) => node.first);
-    if (parents.length > 0 && reached > settings.maxDepth) throw tooDeep(settings.maxDepth, parents[0].offset);
-    level = parents.flatMap((node) => listOf(node.first));
+  const { elements } = content;
+  checkStrangers(element, content, "element", settings.strict);
+  if (content.wraps && !find(element.first, (child) => partFor(child, elements) !== undefined)) {
+    const cure = elements[0]?.repeats ? "rename it, or give its name in @xmlArrayItem" : "rename it";
+    throw unknown(element.first as XmlNode, elements, "element", cure);
+  }
+  for (let child = element.first; child; child = child.next) {
+    if (partFor(child, elements)) continue;
+    if (content.text) throw within(markupInText(child), content.text);
+    if (child.first) checkNesting(child, depth + 1, settings.maxDepth);
+  }
+}
+
+/** Walks a skipped element that has children, and is itself at `depth`. */
+function checkNesting(element: XmlNode, depth: number, maxDepth: number): void {
+  if (depth > maxDepth) throw tooDeep(maxDepth, element.offset);
+  const pending = [element.first];
+  while (pending.length > 0) {
+    const node = pending.pop();
+    if (!node) continue;
+    if (node.first && depth + pending.length + 1 > maxDepth) throw tooDeep(maxDepth, node.offset);
+    pending.push(node.next, node.first);
   }
 }
 
@@ -152,7 +221,7 @@ export function findParts(
 /** Throws the error for an element or attribute that `parent` lacks. */
 export function missing(parent: XmlNode, name: Name, kind: Kind): never {
   const isNamed = (node: XmlNode) => node.name.toLowerCase() === name.name.toLowerCase();
-  const [element, attribute] = [listOf(parent.first).find(isNamed), listOf(parent.attributes).find(isNamed)];
+  const [element, attribute] = [find(parent.first, isNamed), find(parent.attributes, isNamed)];
   const [near, other] = kind === "element" ? [element, attribute] : [attribute, element];
   if (near) throw new DecodeError("missing", wrongName(name, near, kind), { offset: near.offset });
   const found = other ? describe(other, kind === "element" ? "attribute" : "element") : "none";
@@ -185,16 +254,17 @@ export function withText(element: XmlNode, scalar: Scalar): XmlNode | undefined 
   return text !== "" && (isName || schema.kind === "string" || schema.kind === "interned") ? element : undefined;
 }
 
+const ONLY_TEXT: Content = { elements: [], attributes: [], text: "", wraps: false };
+
 /** Returns the text of an element that must hold nothing else. */
 export function textOf(element: XmlNode, strict: boolean): string {
   if (element.attributes !== undefined) {
     checkNotNil(element);
-    if (strict) strangers(element.attributes, [], "attribute", strict);
+    if (strict) checkStrangers(element, ONLY_TEXT, "attribute", strict);
   }
   const { first } = element;
   if (first === undefined) return element.text;
-  const reason = `expected text, found ${describe(first, "element")}; put markup in CDATA, or write "<" as &lt;`;
-  throw new DecodeError("invalid", reason, { offset: first.offset });
+  throw markupInText(first);
 }
 
 /** Finds the variant that `xsi:type` names, or else the element's own name, or else the base class. -1 is none. */
@@ -208,7 +278,11 @@ export function findVariant(element: XmlNode, { variants, base, tag }: UnionShap
 /** Returns the index of an element's variant. */
 export function variantOf(element: XmlNode, shape: UnionShape): number {
   const index = findVariant(element, shape);
-  if (index >= 0) return index;
+  if (index >= 0) {
+    const foreign = foreignType(element, shape.variants[index].body.content);
+    if (foreign) throw new DecodeError("union", foreign, { offset: element.offset });
+    return index;
+  }
   checkNotNil(element);
   const type = typeOf(element);
   const names = shape.variants.map(({ body }) => body.schema.name);

@@ -41,9 +41,13 @@ export interface Part {
 export interface Content {
   readonly elements: readonly Part[];
   readonly attributes: readonly Part[];
-  readonly text: boolean;
-  /** The one `xsi:type` that it may have, where that matters. */
+  /** The path segment of the field that takes its text, if one does. */
+  readonly text: string | undefined;
+  /** It is a collection, a tuple or an entry, so it must know at least one of its children. */
+  readonly wraps: boolean;
+  /** The one `xsi:type` that it may have, where that matters, and the namespaces in which that name is its class. */
   readonly typeName?: string;
+  readonly typeNamespaces?: readonly string[];
 }
 
 export type Shape =

@@ -9,9 +9,12 @@ const NAME_START =
   "\\u2c00-\\u2fef\\u3001-\\ud7ff\\uf900-\\ufdcf\\ufdf0-\\ufffd\\u{10000}-\\u{effff}";
 const NAME = new RegExp(`^[${NAME_START}][\\u0300-\\u036f${NAME_START}\\d.\\xb7\\u203f\\u2040-]*$`, "u");
 
+/** The most characters in a name, with its prefix. V8 hashes a string of over 16,383 by its length alone. */
+export const LONGEST_NAME = 10_000;
+
 /** Says whether a string can name an element or an attribute, without a prefix. */
 export function isName(name: string): boolean {
-  return NAME.test(name);
+  return name.length <= LONGEST_NAME && NAME.test(name);
 }
 
 /** Says whether XML can hold every character of a string. */
@@ -30,9 +33,15 @@ export function isBlank(text: string): boolean {
   return true;
 }
 
-/** Splits a list at its white space. */
-export function wordsOf(text: string): string[] {
-  return text.match(/[^\t\n\r ]+/g) ?? [];
+/** Visits the words of a list, which white space separates, and returns their count. */
+export function eachWord(text: string, visit: (word: string, index: number) => void): number {
+  let count = 0;
+  for (let end = 0; end < text.length; end++) {
+    const start = end;
+    while (end < text.length && !isSpace(text.charCodeAt(end))) end++;
+    if (end > start) visit(text.slice(start, end), count++);
+  }
+  return count;
 }
 
 function checkCharacters(text: string): void {

@@ -1,7 +1,7 @@
 import { DecodeError, SchemaError, show } from "../../errors.js";
 import { enumFromNumber, enumToNumber } from "../../runtime/enums.js";
 import type { EnumSchema } from "../../runtime/model.js";
-import { isXmlText, wordsOf } from "./characters.js";
+import { eachWord, isXmlText } from "./characters.js";
 import { parseInteger } from "./numbers.js";
 import type { Scalar } from "./scalar.js";
 
@@ -65,8 +65,12 @@ export function enumScalar(schema: EnumSchema, path: string): Scalar {
     parse(text, offset) {
       const member = memberByName.get(text);
       if (member) return member.value;
-      const words = flags ? wordsOf(text) : [text.trim()];
-      const number = words.reduce((bits, word) => bits | BigInt(numberOf(word, offset)), 0n);
+      let number = 0n;
+      const add = (word: string) => {
+        number |= BigInt(numberOf(word, offset));
+      };
+      if (flags) eachWord(text, add);
+      else add(text.trim());
       return enumFromNumber(schema, number, offset);
     },
   };

@@ -6,4 +6,6 @@ export interface Scalar {
   /** Checks a value and returns its text, not yet escaped. */
   format(value: unknown): string;
   parse(text: string, offset: number): unknown;
+  /** How many items a text holds, if the type is a collection. */
+  readonly count?: (text: string) => number;
 }

@@ -7,7 +7,7 @@ import { withoutLayout } from "../../runtime/model.js";
 import { itemSegment, within } from "../../runtime/paths.js";
 import { misspelt } from "../../runtime/spelling.js";
 import { check, checkConstant, constantToWrite, type TestedSchema } from "../../runtime/values.js";
-import { wordsOf } from "./characters.js";
+import { eachWord } from "./characters.js";
 import { formatDate, parseDate } from "./dates.js";
 import { enumScalar } from "./enums.js";
 import { formatFloat, parseFloating, parseInteger } from "./numbers.js";
@@ -36,6 +36,15 @@ function parseBytes(text: string, offset: number): Uint8Array<ArrayBuffer> {
   }
 }
 
+function countBytes(base64: string): number {
+  let digits = 0;
+  for (let index = 0; index < base64.length; index++) {
+    const unit = base64.charCodeAt(index);
+    if (unit > 0x20 && unit < 0x80 && unit !== 0x3d) digits++;
+  }
+  return Math.floor((digits * 3) / 4);
+}
+
 /** Says whether a typed array is what .NET calls `byte[]`, which it writes as base64. */
 export function holdsBytes({ item }: TypedArraySchema): boolean {
   return item === INTEGERS.u8;
@@ -62,10 +71,13 @@ export function scalarOf(type: Schema, path: string): Scalar | undefined {
       return checked(schema, toBase64, parseBytes);
     case "typedArray":
       if (!holdsBytes(schema)) return undefined;
-      return checked(schema, toBase64, (text, offset) => {
-        const bytes = parseBytes(text, offset);
-        return new schema.arrayClass(bytes.buffer, 0, bytes.length);
-      });
+      return {
+        ...checked(schema, toBase64, (text, offset) => {
+          const bytes = parseBytes(text, offset);
+          return new schema.arrayClass(bytes.buffer, 0, bytes.length);
+        }),
+        count: countBytes,
+      };
     case "date":
       return checked(schema, formatDate, parseDate);
     case "enum":
@@ -79,6 +91,7 @@ export function scalarOf(type: Schema, path: string): Scalar | undefined {
         schema,
         format: (value) => inner.format(to(value)),
         parse: (text, offset) => from(inner.parse(text, offset), offset),
+        count: inner.count,
       };
     }
     case "constant": {
@@ -103,7 +116,7 @@ export function scalarOf(type: Schema, path: string): Scalar | undefined {
   }
 }
 
-function eachWord<Item>(items: ArrayLike<Item>, visit: (item: Item) => void): void {
+function eachItem<Item>(items: ArrayLike<Item>, visit: (item: Item) => void): void {
   for (let index = 0; index < items.length; index++) {
     try {
       visit(items[index]);
@@ -119,7 +132,7 @@ export function spacedList(schema: ListSchema | TypedArraySchema, item: Scalar):
     schema,
     format(value) {
       const words: string[] = [];
-      eachWord(itemsOf(schema, value), (each) => {
+      eachItem(itemsOf(schema, value), (each) => {
         const word = item.format(each);
         if (/^[^\t\n\r ]+$/.test(word)) words.push(word);
         else throw new EncodeError("text", `expected one word, found ${show(word)}; make the list elements`);
@@ -128,8 +141,21 @@ export function spacedList(schema: ListSchema | TypedArraySchema, item: Scalar):
     },
     parse(text, offset) {
       const list = emptyList(schema);
-      eachWord(wordsOf(text), (word) => addItem(list, item.parse(word, offset), offset));
+      eachWord(text, (word, index) => {
+        try {
+          addItem(list, item.parse(word, offset), offset);
+        } catch (error) {
+          throw within(error, itemSegment(index));
+        }
+      });
       return finishList(schema, list);
+    },
+    count(text) {
+      let inner = 0;
+      const words = eachWord(text, (word) => {
+        inner += item.count?.(word) ?? 0;
+      });
+      return words + inner;
     },
   };
 }
