@@ -29,7 +29,8 @@ export function runGrowth(job: Job, format: Format, random: Random): void {
   const tally: Tally = { inputs: 0, accepted: 0, long: 0, huge: 0, codes: {} };
 
   function measure(codec: Codec<unknown>, recipe: Recipe, size: number): Cost {
-    const label = `${codec.engine} ${subject.label}\n${size} bytes of ${JSON.stringify(recipe)}`;
+    const parts = JSON.stringify(recipe).replace(/[\x7f-\xff]/g, (byte) => `\\u00${byte.charCodeAt(0).toString(16)}`);
+    const label = `${codec.engine} ${subject.label}\n${size} bytes of ${parts}`;
     // If the heap runs out, this is all that is known of the input.
     parentPort?.postMessage({ round: { target: "growth", label } });
     job.progress[0]++;

@@ -159,5 +159,7 @@ function bySaxes(text) {
   const textOf = ({ runs }) =>
     runs.map((run) => (runs.length === 1 || run.quoted || run.text.trim() ? run.text : "")).join("");
   const [root] = open[0].children as never as { runs; children }[];
-  return { text: textOf(root), a: root.children.filter(({ name }) => name === "a").map((a) => ({ text: textOf(a) })) };
+  const isKnown = ({ name, children }) => name === "a" && children.length === 0;
+  if (!root.children.every(isKnown)) return undefined;
+  return { text: textOf(root), a: root.children.map((a) => ({ text: textOf(a) })) };
 }

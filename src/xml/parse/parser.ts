@@ -2,7 +2,7 @@ import { DecodeError, show } from "../../errors.js";
 import { isBlank, isSpace } from "../text/characters.js";
 import { Attributes } from "./attributes.js";
 import { Feeder, Pieces } from "./feeder.js";
-import { invalid, Names } from "./names.js";
+import { invalid, Names, type Spelling } from "./names.js";
 import type { Outline } from "./outline.js";
 import type { Source } from "./source.js";
 import { syntaxError } from "./syntax-errors.js";
@@ -30,6 +30,14 @@ class OpenElement {
   /** How many levels lie in its tallest unknown child, or 0. */
   height = 0;
   readonly text = new Pieces();
+}
+
+function outlineIn({ outline }: OpenElement, spelling: Spelling): Outline | undefined {
+  if (spelling.parent !== outline) {
+    spelling.parent = outline;
+    spelling.outline = outline?.child(spelling.lower);
+  }
+  return spelling.outline;
 }
 
 /**
@@ -130,12 +138,23 @@ export class Parser {
       if (start > this.read) this.feed(start);
       // Unless it follows a tag inside the root, it may lie in a comment, in CDATA or after text.
       if (start !== this.tagEnd || this.level === 0) continue;
-      const [textStart, end] = [index + name.length + 2, pattern.lastIndex];
-      this.tree.setStretch(this.openTag(name, textStart), textStart, end - name.length - 3);
-      this.closeTag(end);
+      const end = pattern.lastIndex;
+      this.addLeaf(name, index, end);
       this.bypassed += end - start;
       this.read = end;
     }
+  }
+
+  /** Does for a plain leaf all that `openTag` and `closeTag` would. */
+  private addLeaf(name: string, offset: number, end: number): void {
+    const { tree, names } = this;
+    if (this.level >= this.maxLevel) throw this.tooDeep(offset);
+    const parent = this.open[this.level - 1];
+    const spelling = names.spelling(name, offset + 1, offset);
+    const row = tree.add(spelling.number, names.namespace(names.binding("")), offset);
+    tree.setStretch(row, offset + name.length + 2, end - name.length - 3);
+    this.tagEnd = end;
+    this.adopt(parent, row, outlineIn(parent, spelling), 0);
   }
 
   private doctype(): void {
@@ -157,7 +176,7 @@ export class Parser {
     if (this.level > 0 && this.open[this.level - 1].outline) this.run.add(this.feeder.whole(text));
   }
 
-  private openTag(name: string, end: number): number {
+  private openTag(name: string, end: number): void {
     const { open, level, tree, names } = this;
     const bare = end - name.length - 2;
     const offset = tree.source.charCodeAt(bare) === 0x3c ? bare : tree.source.lastIndexOf("<", end - 1);
@@ -169,11 +188,7 @@ export class Parser {
     if (level > 0) {
       const parent = open[level - 1];
       this.endRun(parent, false);
-      if (spelling.parent !== parent.outline) {
-        spelling.parent = parent.outline;
-        spelling.outline = parent.outline?.child(spelling.lower);
-      }
-      element.outline = spelling.outline;
+      element.outline = outlineIn(parent, spelling);
     } else element.outline = this.outline;
     element.row = row;
     element.mark = this.mark;
@@ -182,7 +197,6 @@ export class Parser {
     this.tagEnd = end;
     this.level++;
     this.attributes.attach(row, element.outline);
-    return row;
   }
 
   private closeTag(end: number): void {
@@ -195,14 +209,18 @@ export class Parser {
     this.tagEnd = end;
     this.mark = element.mark;
     this.names.leave(element.mark);
-    if (this.level === 0) return;
-    const parent = open[this.level - 1];
-    if (!element.outline) {
-      if (element.height < parent.height) {
+    if (this.level > 0) this.adopt(open[this.level - 1], row, element.outline, element.height);
+  }
+
+  /** Links an element that has ended to its parent, or else drops it. */
+  private adopt(parent: OpenElement, row: number, outline: Outline | undefined, height: number): void {
+    const { tree } = this;
+    if (!outline) {
+      if (height < parent.height) {
         tree.size = row;
         return;
       }
-      parent.height = element.height + 1;
+      parent.height = height + 1;
     }
     tree.cells[parent.last === 0 ? parent.row + FIRST : parent.last + NEXT] = row;
     parent.last = row;

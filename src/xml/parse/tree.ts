@@ -76,7 +76,7 @@ export class Tree {
     cells[row + NAME] = name;
     cells[row + NAMESPACE] = namespace;
     cells[row + OFFSET] = offset;
-    for (let cell = TEXT; cell < WIDTH; cell++) cells[row + cell] = 0;
+    cells[row + TEXT] = cells[row + TEXT_LENGTH] = cells[row + ATTRIBUTES] = cells[row + FIRST] = cells[row + NEXT] = 0;
     this.size = row + WIDTH;
     return row;
   }
