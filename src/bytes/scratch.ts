@@ -76,12 +76,7 @@ export function written(writer: ByteWriter, size: number): Uint8Array<ArrayBuffe
 
 /** Returns the first `size` bytes of a borrowed writer, as an array that owns its whole ArrayBuffer. */
 export function takeBytes(writer: ByteWriter, size: number): Uint8Array<ArrayBuffer> {
-  if (size <= VIEW_LIMIT) {
-    // The constructor that copies takes twice as long on a small array.
-    const bytes = new Uint8Array(size);
-    bytes.set(written(writer, size));
-    return bytes;
-  }
+  if (size <= VIEW_LIMIT) return new Uint8Array(written(writer, size));
   const { buffer } = writer;
   if (size !== buffer.length || buffer === home) return copyRange(buffer, 0, size);
   if (writer === sharedWriter) {

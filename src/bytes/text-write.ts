@@ -6,8 +6,8 @@ import type { ByteWriter } from "./writer.js";
 
 const utf8Write = native?.utf8Write;
 
-/** A loop takes 3 ns a character. Node's routine takes 90 ns a call, and `encodeInto` with its subarray 170 ns. */
-const LOOP_LIMIT = utf8Write ? 30 : 42;
+/** A loop is quicker than a native call up to about this many characters, whose count of bytes also fits one byte. */
+const LOOP_LIMIT = 42;
 
 /** Past this many characters, measuring first is better than making room for three bytes each. */
 const MEASURE_LIMIT = 1 << 18;

@@ -17,7 +17,7 @@ import {
 import { describe, expect, test } from "vitest";
 import { outcome } from "../support/schemas.js";
 
-// Large messages take paths of their own: rows in batches, a spare buffer, and a buffer that is handed over.
+// Large messages take paths of their own: rows in parts, a spare buffer, and a buffer that is handed over.
 const ROWS = 110_001;
 
 class Point {}

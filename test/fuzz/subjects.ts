@@ -66,7 +66,6 @@ function scaled(scale: Scale, type: b.Type, values: unknown[], random: Random): 
     };
     return [Row, [500, 512, 513].map(chain)];
   }
-  // With these three fields, the compiled readers switch paths at about 87,000 rows.
   b.define(Row, { id: b.u8, item: type, name: random.oneIn(2) ? b.string : b.string({ length: 6 }) });
   const count = scale === "huge" ? 100_001 + random.below(2000) : 150 + random.below(300);
   const name = () => random.pick(["", "a", "abcde", "abcdef", "東京"]);

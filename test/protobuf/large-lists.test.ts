@@ -4,8 +4,7 @@ import { expect, test } from "vitest";
 import { outcome } from "../support/schemas.js";
 import { ENGINES, fromHex } from "./engines.js";
 
-// The compiled engine counts a very long run of messages first, and reads it on a path of its own. The wider the class,
-// the shorter a run that takes the path: for this one, about 8,000.
+// The compiled engine reads a long list of messages in parts of 8,192, and joins them.
 
 class Row {}
 const spare = Object.fromEntries(Array.from({ length: 60 }, (_, index) => [`spare${index}`, b.bool]));
@@ -34,7 +33,7 @@ test.each([
   ["an overlong tag", "828100 020801", "8201020801", 1],
   ["an overlong length", "8201 8000 8201 828080808000 0801", "820100 8201020801", 2],
 ])("a long run with %s in the middle", (_, middle, written, extra) => {
-  expect(codec(Table).source).toContain("read rows of Row");
+  expect(codec(Table).source).toContain("joinParts(");
   const hex = `${run}${written ?? middle}${ROW}`.replaceAll(" ", "");
   expect(decode(`${run}${middle}${ROW}`).value).toEqual({ count: COUNT + extra + 1, isInstances: true, hex });
 });

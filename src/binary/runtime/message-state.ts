@@ -12,6 +12,9 @@ const TOO_MANY_EMPTY = `expected at most ${MAX_EMPTY_ITEMS} items of zero width 
 
 /** What the writer of one message must remember. */
 export class WriteState {
+  /** Generated code is discarded with the hidden class of its state, unless one instance outlives each collection. */
+  static readonly sample = new WriteState();
+
   private emptyItems = 0;
   private indexes: Map<string, number> | undefined = undefined;
   private readonly strings: string[] = [];
@@ -45,11 +48,13 @@ export class WriteState {
 
 /** What the reader of one message must remember. */
 export class ReadState {
+  static readonly sample = new ReadState({ offset: 0, end: 0 });
+
   private emptyItems = 0;
   private budget: number;
   private readonly strings: string[] = [];
 
-  constructor(reader: ByteReader) {
+  constructor(reader: Pick<ByteReader, "offset" | "end">) {
     this.budget = reader.end - reader.offset;
   }
 

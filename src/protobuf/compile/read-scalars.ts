@@ -2,14 +2,14 @@ import { readBytes } from "../../bytes/blocks.js";
 import { INTEGERS } from "../../bytes/integers.js";
 import { readUtf8 } from "../../bytes/text-read.js";
 import { enumFromWire } from "../../codegen/checks.js";
-import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { type Code, join, js, NOTHING, plus } from "../../codegen/code.js";
 import type { Program } from "../../codegen/program.js";
 import { takeNumber } from "../../codegen/scalars.js";
 import type { IntegerElement, ScalarElement } from "../runtime/model.js";
 import { outOfRange, readBigVarint, readBool, readExtent, readVarint } from "../runtime/wire.js";
 
-// Reading code has `reader`, `buffer`, `view`, `at` and `end` in scope. It spells out the usual forms, of one byte or
-// two, and leaves all others, and every error, to the functions that the interpreter calls.
+// Reading code has `reader`, `buffer`, `view`, `at` and `end` in scope. It spells out the usual forms, of up to four
+// bytes, and leaves all others, and every error, to the functions that the interpreter calls.
 
 /** Reads a byte count, and declares `stop` as the end of the bytes that it counts. */
 export function takeExtent(program: Program, stop: Code): Code {
@@ -36,12 +36,22 @@ function takeInteger(program: Program, element: IntegerElement, target: Code): C
   // Every varint below this is in range.
   const limit = 2 ** (type.signed && encoding === "varint" ? type.bits - 1 : type.bits);
   const unzigzag = encoding === "zigzag" ? js` ${target} = (${target} >> 1) ^ -(${target} & 1);` : NOTHING;
-  const twoBytes = js`else if (at + 1 < end && buffer[at + 1] < ${Math.min(limit / 128, 128)}) {
-      ${target} = (${target} & 127) | (buffer[at + 1] << 7); at += 2;${unzigzag}
-    }`;
+  const byteAt = (index: number) => js`buffer[${plus(js`at`, index)}]`;
+  const longer = [1, 2, 3]
+    .filter((last) => limit > 128 ** last)
+    .map((last) => {
+      const lower = Array.from(
+        { length: last - 1 },
+        (_, index) => js`((${byteAt(index + 1)} & 127) << ${7 * index + 7})`,
+      );
+      const groups = join([js`(${target} & 127)`, ...lower, js`(${byteAt(last)} << ${7 * last})`], " | ");
+      return js`else if (at + ${last} < end && ${byteAt(last)} < ${Math.min(limit / 128 ** last, 128)}) {
+        ${target} = ${groups}; at += ${last + 1};${unzigzag}
+      }`;
+    });
   return js`${target} = at < end ? buffer[at] : 128;
     if (${target} < ${Math.min(limit, 128)}) { at += 1;${unzigzag} }
-    ${limit > 128 ? twoBytes : NOTHING}
+    ${longer}
     else { ${call} }`;
 }
 

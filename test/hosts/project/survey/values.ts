@@ -109,7 +109,7 @@ export function surveyLimits() {
   const cycle = { next: null };
   cycle.next = cycle;
   return inEachFormat(({ serialize, deserialize }) => {
-    // The binary formats decode a list this long in batches.
+    // The binary formats decode a list this long in parts.
     const length = deserialize === xml.deserialize ? 3000 : 120_000;
     const rows = Array.from({ length }, (_, id) => ({ id, ratio: id / 4 }));
     const copy = deserialize(Table, serialize(Table, { rows })).rows;
