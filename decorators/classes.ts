@@ -24,12 +24,19 @@ export interface StructOptions {
   align?: "natural" | number;
   /** Writes a byte count first, so that later versions can append fields. */
   extensible?: boolean;
+  /** Its objects keep their identity within a message, so that cycles work. Only the positional format and JSON have it. */
+  shared?: boolean;
+  /** Runs on each decoded object once its fields are set, a parent class's first. */
+  // biome-ignore lint/suspicious/noExplicitAny: a decorator's argument cannot learn its class, and must work unannotated
+  afterDecode?: (value: any) => void;
 }
 
 /** The options of a class. A subclass inherits all but `name` and a factory. */
 export interface ClassOptions extends StructOptions {
   /** Decoding starts from `new Class()`, or from this factory, instead of skipping the constructor. */
   construct?: boolean | (() => object);
+  /** Any subclass in its slot is an error, even one that adds no field. */
+  exact?: boolean;
 }
 
 function recordOptions(record: ClassRecord, options: unknown): void {

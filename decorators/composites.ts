@@ -73,7 +73,10 @@ export interface UnionOptions<Otherwise extends Type = Type> {
   otherwise?: Otherwise;
 }
 
-/** One of several classes, each under its tag, which in a list is its position. With `field`, the variants may be of any type. */
+/**
+ * One of several types, each under its tag, which in a list is its position. A value picks its variant by its class, by
+ * a `literal` field or by its JavaScript kind. With `field`, the variants may be of any type.
+ */
 export const union = needsCall(
   "union",
   <Variants extends Readonly<Record<string | number, Type>> | readonly Type[], Otherwise extends Type = never>(
@@ -98,6 +101,13 @@ export const constant = needsCall(
   "constant",
   <Inner extends Type>(inner: Inner, value: Infer<Inner>): WireType<Infer<Inner>> =>
     fieldDecorator({ kind: "constant", inner, value }),
+);
+
+/** A value that its type already says, and that takes no bytes. As a field, it tells the structs of a union apart. */
+export const literal = needsCall(
+  "literal",
+  <const Value extends string | number | boolean>(value: Value): WireType<Value> =>
+    fieldDecorator({ kind: "literal", value }),
 );
 
 /** A value inside a byte count, which it must fill. */

@@ -17,7 +17,9 @@ export type TypeDeclaration =
   | { kind: "struct"; fields: unknown; options?: unknown }
   | { kind: "union"; variants: unknown; options?: unknown }
   | { kind: "converted"; inner: unknown; conversion: unknown }
-  | { kind: "constant"; inner: unknown; value: unknown };
+  | { kind: "constant"; inner: unknown; value: unknown }
+  | { kind: "literal"; value: unknown }
+  | { kind: "logical"; name: string; inner: unknown; options?: unknown };
 
 /** These mean something only on a field, beside its type. */
 export type FieldDeclaration =

@@ -3,6 +3,7 @@ export {
   array,
   constant,
   converted,
+  literal,
   map,
   nested,
   record,
@@ -55,4 +56,14 @@ export {
   varu32,
   varu64,
 } from "./scalars.js";
-export type { Annotation, Condition, Infer, Length, LengthOptions, Plain, Type, WireType } from "./typing.js";
+export type {
+  Annotation,
+  Condition,
+  Infer,
+  JsonValue,
+  Length,
+  LengthOptions,
+  Plain,
+  Type,
+  WireType,
+} from "./typing.js";

@@ -2,6 +2,9 @@
 
 type Absence = null | undefined;
 
+/** What JSON can hold. */
+export type JsonValue = string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue };
+
 type Primitive = string | number | bigint | boolean;
 
 type Widened<T> = T extends string ? string : T extends number ? number : T extends boolean ? boolean : T;
@@ -34,11 +37,13 @@ type Suits<Field, Value> = unknown extends Field
   ? true
   : unknown extends Value
     ? true
-    : [Extract<Value, Absence>] extends [Field]
-      ? [NonNullable<Value>] extends [never]
-        ? true
-        : Holds<NonNullable<Field>, NonNullable<Value>>
-      : false;
+    : JsonValue extends Value
+      ? Extends<Extract<Field, bigint | Date | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>>, never>
+      : [Extract<Value, Absence>] extends [Field]
+        ? [NonNullable<Value>] extends [never]
+          ? true
+          : Holds<NonNullable<Field>, NonNullable<Value>>
+        : false;
 
 /** Vanishes when the field suits. Otherwise it asks for a property whose name explains the error. */
 type Verdict<Field, Value> = Suits<Field, Value> extends true ? unknown : FieldMustHold<Value>;
@@ -98,8 +103,11 @@ export interface Modifier<Added> extends FieldDecorator<Added> {
   readonly "~adds": Added;
 }
 
-/** A wire type, a class, or a function that returns either. */
-export type Type = Function;
+type Named<T> = WireType<T> | ((abstract new (...parts: never) => T) & { prototype: T });
+
+/** A wire type, a class, or a function that returns either. With an argument, one whose value is `T`. */
+// biome-ignore lint/suspicious/noExplicitAny: bare, it stands for a type of any value
+export type Type<T = any> = Named<T> | (() => Named<T>) | (unknown extends T ? Function : never);
 
 /** The value that a type stands for. */
 export type Infer<T> = T extends { readonly "~value": infer Value }

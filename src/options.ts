@@ -5,6 +5,7 @@ export type Rule = readonly unknown[] | { readonly expected: string; test(value:
 
 export const BOOLEAN: Rule = [true, false];
 export const TEXT: Rule = { expected: "a string", test: (value) => typeof value === "string" };
+export const FUNCTION: Rule = { expected: "a function", test: (value) => typeof value === "function" };
 /** For an option that its user checks. */
 export const ANYTHING: Rule = { expected: "anything", test: () => true };
 

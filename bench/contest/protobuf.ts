@@ -23,12 +23,18 @@ export function protobufContest({ row, many, inputs: load }: Workload): Contest 
   const peer = protobuf.parse(toProto(type), { keepCase: true }).root.lookupType(many ? "Rows" : row.name);
   const writer = protobuf.Writer.create();
   const decode = (bytes: Buffer) => peer.decode(bytes);
+  const complete = (message: unknown) => peer.toObject(message as protobuf.Message, { defaults: true });
   const entrants: Record<string, Entrant> = {
     [OURS]: ours(codec(type)),
     [TWIN]: ours(codec(type)),
     pbf: { ...pbf(schemaOf(type), true), inputs },
-    protobufjs: { encode: (value) => peer.encode(value as object).finish(true), decode, inputs },
-    "protobufjs reusing": { encode: (value) => peer.encode(value as object, writer.reset()).finish(), decode, inputs },
+    protobufjs: { encode: (value) => peer.encode(value as object).finish(true), decode, inputs, complete },
+    "protobufjs reusing": {
+      encode: (value) => peer.encode(value as object, writer.reset()).finish(),
+      decode,
+      inputs,
+      complete,
+    },
   };
   for (const [name, { encode, inputs = values }] of Object.entries(entrants)) {
     const isSame = (input: unknown, index: number) =>

@@ -4,7 +4,7 @@ import { SchemaError } from "../errors.js";
 import type { ObjectSchema, Schema } from "../runtime/model.js";
 import { fieldSegment, rootName } from "../runtime/paths.js";
 import { checkDeclared, checkDeclaredDefault } from "../schema/declared-values.js";
-import { children } from "../schema/graph.js";
+import { children, holdsShared } from "../schema/graph.js";
 import { interpretRead } from "./interpret/read.js";
 import { interpretWrite } from "./interpret/write.js";
 import { bitRunAt, bitWidthOf, fixedSizeOf, layoutOf, leastSizeOf, refersBack, sum } from "./plan/layout.js";
@@ -19,7 +19,7 @@ function takesRest(root: Schema): boolean {
   for (const schema of reached) {
     if ("length" in schema) {
       if (schema.length.kind === "rest") return true;
-    } else if (schema.kind !== "object" || !schema.extensible) {
+    } else if (schema.kind !== "shared" && (schema.kind !== "object" || !schema.extensible)) {
       for (const child of children(schema)) reached.add(child);
     }
   }
@@ -83,6 +83,31 @@ function checkObject(schema: ObjectSchema, owner: string): void {
   });
 }
 
+/** A shared object's fields are read after the root value, so nothing before that may depend on them. */
+function checkSharing(schema: Schema, path: string): void {
+  const why = "a shared object's fields are read last";
+  if (schema.kind === "converted" && holdsShared(schema))
+    throw refuse(path, `${why}, so a conversion cannot take one; use afterDecode`);
+  if (schema.kind === "shared" && takesRest(schema.inner))
+    throw refuse(path, `a shared class cannot take the "rest"; ${REST_CURE}`);
+  if (schema.kind !== "object") return;
+  const first = schema.fields.findIndex(({ type }) => holdsShared(type));
+  if (first < 0) return;
+  const { name } = schema.fields[first];
+  if (schema.extensible) {
+    throw refuse(
+      path + fieldSegment(name),
+      "an old reader could not skip a shared object; remove extensible, and use bytecast/evolve",
+    );
+  }
+  const reader = schema.fields.slice(first + 1).find(({ when }) => when);
+  if (reader)
+    throw refuse(
+      path + fieldSegment(reader.name),
+      `${why}, so a condition cannot see ${name}; move this field before it`,
+    );
+}
+
 function checkType(schema: Schema, path: string): void {
   const inside = children(schema);
   if (schema.kind === "tuple" && inside.slice(0, -1).some(takesRest)) {
@@ -108,6 +133,7 @@ function checkType(schema: Schema, path: string): void {
 /** Returns a type, or throws a `SchemaError` if its layout cannot be written and read back. */
 export function checkedLayout(root: Schema): Schema {
   const seen = new Set<Schema>();
+  const isGraph = holdsShared(root);
   // Values are tried last, once every layout that they use is known to be sound.
   const valueChecks: (() => void)[] = [];
 
@@ -124,6 +150,7 @@ export function checkedLayout(root: Schema): Schema {
     if (schema.kind !== "object") {
       for (const child of children(schema)) visit(child, path, isBits);
       checkType(schema, path);
+      if (isGraph) checkSharing(schema, path);
     } else if (!seen.has(schema)) {
       seen.add(schema);
       const owner = schema.name || path;
@@ -134,10 +161,13 @@ export function checkedLayout(root: Schema): Schema {
           valueChecks.push(() => checkDeclaredDefault(field, place, (value) => checkFit(field.type, value)));
       }
       checkObject(schema, owner);
+      if (isGraph) checkSharing(schema, owner);
     }
   }
 
   visit(root, rootName(root), false);
+  if (isGraph && takesRest(root))
+    throw refuse(rootName(root), `shared objects follow the root value, so it cannot take the "rest"; ${REST_CURE}`);
   for (const checkValue of valueChecks) checkValue();
   return root;
 }

@@ -1,6 +1,7 @@
 import { type Code, js } from "../codegen/code.js";
 import { CodeRefused, Program } from "../codegen/program.js";
 import { BOOLEAN, checkOptions, isCount, type Rule } from "../options.js";
+import { withJsonAllowance } from "../runtime/limits.js";
 import type { Schema } from "../runtime/model.js";
 import { rootName } from "../runtime/paths.js";
 import { schemaOf } from "../schema/resolve.js";
@@ -45,9 +46,12 @@ interface Entry<Result> extends Partial<Record<Engine, Result>> {
 }
 
 /** Makes a format's `codec(type, options?)`, which builds each codec once. */
-export function cachedCodecs<Options extends EngineOptions, Plan, Routines extends object, Result>(
-  format: Format<Options, Plan, Routines, Result>,
-): (type: unknown, options?: Options) => Result {
+export function cachedCodecs<
+  Options extends EngineOptions,
+  Plan,
+  Routines extends { read(input: never): unknown },
+  Result,
+>(format: Format<Options, Plan, Routines, Result>): (type: unknown, options?: Options) => Result {
   const rules = { engine: ENGINE, maxDepth: MAX_DEPTH, maxItems: MAX_ITEMS, pool: BOOLEAN, ...format.rules } as Record<
     keyof Options,
     Rule
@@ -68,7 +72,7 @@ export function cachedCodecs<Options extends EngineOptions, Plan, Routines exten
   }
 
   function routinesOf(plan: Plan, settings: Settings<Options>, engine: Engine): Routines {
-    if (engine === "interpreted") return { ...format.interpret(plan, settings), source: "" } as Routines;
+    if (engine === "interpreted") return { ...format.interpret(plan, settings), source: "" } as unknown as Routines;
     const program = new Program();
     const [write, read] = [format.compile.write, format.compile.read].map((each) => each(program, plan, settings));
     return program.run<Routines>(js`{ write: ${write}, read: ${read} }`);
@@ -76,10 +80,14 @@ export function cachedCodecs<Options extends EngineOptions, Plan, Routines exten
 
   function build(root: string, plan: Plan, entry: Entry<Result>, engine: Engine): Result {
     const settings = entry.settings as Settings<Options>;
-    if (engine !== "auto") entry[engine] ??= format.assemble(routinesOf(plan, settings, engine), root, plan, settings);
-    else {
+    if (entry[engine]) return entry[engine];
+    if (engine !== "auto") {
+      const routines = routinesOf(plan, settings, engine);
+      const read = withJsonAllowance(routines.read, entry.settings.maxItems as number);
+      entry[engine] = format.assemble({ ...routines, read }, root, plan, settings);
+    } else {
       try {
-        entry.auto ??= build(root, plan, entry, "compiled");
+        entry.auto = build(root, plan, entry, "compiled");
       } catch (error) {
         if (!(error instanceof CodeRefused)) throw error;
         entry.auto = build(root, plan, entry, "interpreted");

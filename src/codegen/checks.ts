@@ -3,7 +3,7 @@ import { F32_OVERFLOW, isValidDate } from "../bytes/primitives.js";
 import { enumError, enumFromNumber, enumToNumber, unknownMember } from "../runtime/enums.js";
 import type { EnumSchema, PresenceSchema } from "../runtime/model.js";
 import { within } from "../runtime/paths.js";
-import { check, mismatch, type TestedSchema } from "../runtime/values.js";
+import { check, hasOtherAbsence, mismatch, type TestedSchema } from "../runtime/values.js";
 import { unbrokenRange } from "../schema/enums.js";
 import { type Code, js, NOTHING } from "./code.js";
 import type { Program } from "./program.js";
@@ -69,7 +69,7 @@ export function checkValue(program: Program, schema: TestedSchema, value: Code):
 
 /** Tests whether `value` counts as this node's absence. */
 export function absenceTest(schema: PresenceSchema, value: Code): Code {
-  if (schema.inner.kind === "presence") return js`${value} === ${schema.absent}`;
+  if (hasOtherAbsence(schema)) return js`${value} === ${schema.absent}`;
   return js`${value} === null || ${value} === undefined`;
 }
 

@@ -1,7 +1,9 @@
-import { checkObject, hasPrivateFields, omittedValue, unknownCase, variantIndex } from "../runtime/instances.js";
+import { F64 } from "../bytes/primitives.js";
+import { checkObject, hasPrivateFields, omittedValue } from "../runtime/instances.js";
 import { tooDeep } from "../runtime/limits.js";
-import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema } from "../runtime/model.js";
+import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema, Variant } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
+import { unknownCase, variantIndex } from "../runtime/unions.js";
 import { normalizer } from "../runtime/values.js";
 import { depthOf } from "../schema/graph.js";
 import { type Code, join, js, list, NOTHING } from "./code.js";
@@ -9,6 +11,11 @@ import { property, titleOf } from "./names.js";
 import type { Program } from "./program.js";
 
 // The operations of `runtime/instances.ts`, spelled out. Each `value` is an identifier.
+
+/** Binds the node of a class or struct. */
+export function typeOf(program: Program, schema: ObjectSchema): Code {
+  return program.bind(schema, `${titleOf(schema.name) || "struct"}Type`);
+}
 
 function classOf(program: Program, schema: ObjectSchema): Code {
   return program.bind(schema.class, `${titleOf(schema.name)}Class`);
@@ -22,7 +29,7 @@ export function checkInstance(program: Program, schema: ObjectSchema, value: Cod
     const other = js`${value}.constructor !== ${classOf(program, schema)}`;
     doubts.push(hasPrivateFields(schema) ? other : js`(${other} && ${value}.constructor !== Object)`);
   }
-  return js`if (${join(doubts, " || ")}) ${program.use({ checkObject })}(${program.bind(schema, `${titleOf(schema.name) || "struct"}Type`)}, ${value});`;
+  return js`if (${join(doubts, " || ")}) ${program.use({ checkObject })}(${typeOf(program, schema)}, ${value});`;
 }
 
 /** Reads a field of the program's object. */
@@ -37,7 +44,7 @@ export function loadField(program: Program, owner: Code, field: Field): Code {
 function sampleOf({ type, when }: Field): number | null {
   const schema = withoutLayout(type);
   if (when) return null;
-  if (schema.kind === "float") return 0.5;
+  if (schema.kind === "float" || (schema.kind === "logical" && schema.base === F64)) return 0.5;
   return schema.kind === "integer" && schema.max < 2 ** 30 ? 0 : null;
 }
 
@@ -74,24 +81,38 @@ export function instantiate(program: Program, schema: ObjectSchema, values: read
   if (!schema.create) return partialInstance(program, schema, values);
   const make = program.once(schema, "", `make${titleOf(schema.name)}`, (name) => {
     const parameters = schema.fields.map((field) => program.local(field.name));
-    const stores = schema.fields.map(({ name, access }, index) =>
-      access
-        ? js`${program.bind(access, "access")}.set(instance, ${parameters[index]});`
-        : js`${property(js`instance`, name)} = ${parameters[index]};`,
-    );
-    const body = js`const instance = ${program.bind(schema.create, "create")}(offset);
-      ${stores}
+    const body = js`const instance = ${blank(program, schema, js`offset`)};
+      ${assignFields(program, schema, js`instance`, parameters)}
       return instance;`;
     program.declareFunction(name, `make ${schema.name}`, join([js`offset`, ...parameters], ", "), body);
   });
   return js`${make}(${join([offset, ...values], ", ")})`;
 }
 
+/** A test that settles the usual case of a variant, if it has one. */
+function quickTest(program: Program, { discriminant }: UnionSchema, variant: Variant, value: Code): Code | undefined {
+  const { object, values, valueKind } = variant;
+  if (object?.class) return js`${value}?.constructor === ${classOf(program, object)}`;
+  if (object && discriminant)
+    return js`${value}?.constructor === Object && ${loadField(program, value, discriminant)} === ${values?.[0]}`;
+  if (valueKind === "Object") return js`${value}?.constructor === Object`;
+  if (values)
+    return values.length <= 8
+      ? join(
+          values.map((each) => js`${value} === ${each}`),
+          " || ",
+        )
+      : undefined;
+  return /^[a-z]/.test(valueKind) ? js`typeof ${value} === ${valueKind}` : undefined;
+}
+
 /** Evaluates to the index of the variant that `value` belongs to. */
 export function pickVariant(program: Program, schema: UnionSchema, value: Code): Code {
   return schema.variants.reduceRight(
-    (otherwise, { object }, index) =>
-      js`${value}?.constructor === ${classOf(program, object)} ? ${index} : ${otherwise}`,
+    (otherwise, variant, index) => {
+      const test = quickTest(program, schema, variant, value);
+      return test ? js`${test} ? ${index} : ${otherwise}` : otherwise;
+    },
     js`${program.use({ variantIndex })}(${program.bind(schema, "unionType")}, ${value})`,
   );
 }
@@ -158,4 +179,29 @@ export function checkDepth(program: Program, limit: number | undefined, ahead: n
   if (limit === undefined) return NOTHING;
   const error = js`${program.use({ tooDeep })}(${list(js`${limit}`, offset)})`;
   return js`if (depth > ${limit - ahead}) throw ${error};`;
+}
+
+/** Runs a decoded object's `afterDecode`, if it has one. */
+export function runHooks(program: Program, schema: ObjectSchema, instance: Code, offset: Code): Code {
+  return schema.afterDecode ? js`${program.bind(schema.afterDecode, "afterDecode")}(${instance}, ${offset});` : NOTHING;
+}
+
+/** Evaluates to an object whose fields are yet to be assigned. */
+export function blank(program: Program, schema: ObjectSchema, offset: Code): Code {
+  if (schema.create) return js`${program.bind(schema.create, "create")}(${offset})`;
+  return partialInstance(
+    program,
+    schema,
+    schema.fields.map((field) => js`${sampleOf(field)}`),
+  );
+}
+
+/** Assigns every field of `instance`. */
+export function assignFields(program: Program, schema: ObjectSchema, instance: Code, values: readonly Code[]): Code {
+  const stores = schema.fields.map(({ name, access }, index) =>
+    access
+      ? js`${program.bind(access, "access")}.set(${instance}, ${values[index]});`
+      : js`${property(instance, name)} = ${values[index]};`,
+  );
+  return js`${stores}`;
 }

@@ -1,9 +1,9 @@
 import type { Access } from "../../decorators/metadata.js";
 import { lineage, nameOf, seal } from "../../decorators/metadata.js";
 import { typeError } from "../bytes/integers.js";
-import { DecodeError, EncodeError, show } from "../errors.js";
+import { EncodeError, show } from "../errors.js";
 import { sameValue } from "./equality.js";
-import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema } from "./model.js";
+import type { Field, ObjectSchema } from "./model.js";
 import { withoutLayout } from "./model.js";
 
 type Properties = Record<string, unknown>;
@@ -17,6 +17,10 @@ function checkSubclass(schema: ObjectSchema, subclass: { name: string }): void {
     if (!field.access && schema.fields.some(({ name }) => name === field.name)) continue;
     const found = `its subclass ${nameOf(subclass)}, whose field ${field.name} would be lost`;
     throw new EncodeError("subclass", `expected ${schema.name}, found ${found}; list the subclass in a union`);
+  }
+  if (schema.exact) {
+    const reason = `expected exactly ${schema.name}, found its subclass ${nameOf(subclass)}, which would be read as ${schema.name}`;
+    throw new EncodeError("subclass", `${reason}; list the subclass in a union`);
   }
   seal(subclass);
 }
@@ -36,9 +40,9 @@ function checkPrototype(schema: ObjectSchema, value: object, prototype: object):
 }
 
 /** Explains why an object is not an instance of a class whose name it has. */
-function twinAdvice(schemas: readonly ObjectSchema[], value: object): string | undefined {
+export function twinAdvice(schemas: readonly (ObjectSchema | undefined)[], value: object): string | undefined {
   const name = nameOf(Object.getPrototypeOf(value)?.constructor ?? { name: "" });
-  if (!name || !schemas.some((schema) => schema.class && nameOf(schema.class) === name)) return undefined;
+  if (!name || !schemas.some((schema) => schema?.class && nameOf(schema.class) === name)) return undefined;
   return "that is another class of the same name, as after a hot reload or from a module loaded twice, so make the value anew";
 }
 
@@ -130,47 +134,4 @@ export function omittedValue(field: Field, value: unknown): unknown {
   if (value == null || sameValue(missing, value)) return missing;
   const reason = `expected no value, since the field's condition is false, found ${show(value)}`;
   throw new EncodeError("condition", `${reason}; clear it, or change the fields that the condition reads`);
-}
-
-/** Returns the index of the variant that is the value's class, or its nearest parent. */
-export function variantIndex(schema: UnionSchema, value: unknown): number {
-  const isObject = typeof value === "object" && value !== null;
-  const exact = isObject ? schema.variants.findIndex(({ object }) => object.class === value.constructor) : -1;
-  if (exact >= 0) return exact;
-  for (
-    let prototype = isObject && Object.getPrototypeOf(value);
-    prototype;
-    prototype = Object.getPrototypeOf(prototype)
-  ) {
-    const index = schema.variants.findIndex(({ object }) => object.class?.prototype === prototype);
-    if (index >= 0) return index;
-  }
-  const expected = `expected an instance of ${schema.variants.map(({ object }) => object.name).join(" or ")}`;
-  if (!isObject) throw typeError(expected, value);
-  const cure =
-    twinAdvice(
-      schema.variants.map(({ object }) => object),
-      value,
-    ) ?? "a union picks its variant by class";
-  throw new EncodeError("union", `${expected}, found ${show(value)}; ${cure}`);
-}
-
-/** The error for a tag in the input that names no variant. */
-export function unknownTag(schema: UnionSchema, tag: unknown, offset: number): DecodeError {
-  const tags = schema.variants.map((variant) => variant.tag).join(", ");
-  return new DecodeError("union", `expected one of the tags ${tags}, found ${tag}`, { offset });
-}
-
-/** The error for a field's value that names no variant: a `DecodeError` when there is an offset. */
-export function unknownCase(schema: ChoiceSchema, key: unknown, offset?: number): EncodeError | DecodeError {
-  const keys = schema.cases.map((entry) => show(entry.key)).join(", ");
-  const reason = `expected ${schema.field.name} to be one of ${keys}, found ${show(key)}; add it, or give otherwise`;
-  return offset === undefined ? new EncodeError("union", reason) : new DecodeError("union", reason, { offset });
-}
-
-/** Returns the type that a field's value names. */
-export function chosenType(schema: ChoiceSchema, key: unknown, offset?: number): Schema {
-  const type = schema.cases.find((entry) => entry.key === key)?.type ?? schema.otherwise;
-  if (type) return type;
-  throw unknownCase(schema, key, offset);
 }

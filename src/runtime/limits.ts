@@ -33,3 +33,28 @@ export function tooLong(most: number, offset: number): DecodeError {
   const reason = `expected at most ${most} items in one list, found more than an Array can hold`;
   return new DecodeError("limit", `${reason}; send them in several lists or messages`, { offset });
 }
+
+/** What is left for the `json` values of the message that is being read. Their conversions have no reader to ask. */
+let jsonAllowance: (ItemCounter & { maxItems: number }) | undefined;
+
+/** Counts the items inside a `json` value. */
+export function countJsonItems(count: number, offset: number): void {
+  if (jsonAllowance) countItems(jsonAllowance, count, jsonAllowance.maxItems, offset);
+}
+
+/** Makes the `json` values that each call of `read` meets share an allowance of `maxItems`. */
+export function withJsonAllowance<Input, Value>(
+  read: (input: Input) => Value,
+  maxItems: number,
+): (input: Input) => Value {
+  if (maxItems === Infinity) return read;
+  return (input) => {
+    const outer = jsonAllowance;
+    jsonAllowance = { itemsLeft: maxItems, maxItems };
+    try {
+      return read(input);
+    } finally {
+      jsonAllowance = outer;
+    }
+  };
+}

@@ -6,7 +6,7 @@ import type { IntegerType } from "../bytes/integers.js";
 import type { FloatType } from "../bytes/primitives.js";
 
 /** A checked, frozen description of a type. The graph has cycles only through `ObjectSchema` nodes. */
-export type Schema = ValueSchema | EndianSchema | SizedSchema;
+export type Schema = ValueSchema | EndianSchema | SizedSchema | SharedSchema;
 
 /** The kinds that say what a value is, as opposed to where its bytes lie. */
 export type ValueSchema =
@@ -68,8 +68,10 @@ export interface Form<Value = unknown, Wire = unknown> {
 export interface LogicalSchema<Value = unknown> {
   readonly kind: "logical";
   readonly name: string;
-  /** The type that has all of its values, and others. */
-  readonly base: StringSchema | DateSchema;
+  /** What its decorator was given beside the type in `binary`, with every default filled in. */
+  readonly options?: Readonly<Record<string, number>>;
+  /** The type that has all of its values, and others. `json` has none. */
+  readonly base: StringSchema | DateSchema | FloatType | undefined;
   /** Gives a value as it will be read back, where that can differ. Any other value passes unchanged. */
   readonly normalize?: (value: unknown) => unknown;
   /** `alignment` is a C compiler's, where that is not the wire type's own. */
@@ -178,21 +180,34 @@ export interface ObjectSchema {
   /** The most that a field is aligned to: 1 when packed, Infinity when natural. */
   readonly align: number;
   readonly extensible: boolean;
+  /** Every mention of it is inside a `SharedSchema`. */
+  readonly shared: boolean;
+  readonly exact: boolean;
+  /** Runs the hooks of the class and its parents. */
+  readonly afterDecode: ((instance: object, offset: number) => void) | undefined;
   readonly annotations: ReadonlyMap<string, unknown>;
 }
+
+export type Literal = string | number | bigint | boolean;
 
 export interface Variant {
   readonly tag: number;
   readonly type: Schema;
-  /** `type` without its layout wrappers: always a class. */
-  readonly object: ObjectSchema;
+  /** `type` without its layout wrappers, if that is a class or a struct. */
+  readonly object: ObjectSchema | undefined;
+  /** The JavaScript kind of its values, as `kindOf` names it. */
+  readonly valueKind: string;
+  /** All its values, if they are few. For an object, the value of its union's `discriminant`. */
+  readonly values: readonly Literal[] | undefined;
 }
 
-/** A union that writes its own tag, and picks the variant by the value's class. */
+/** A union that writes its own tag, and picks the variant by the value. */
 export interface UnionSchema {
   readonly kind: "union";
   readonly tag: Prefix;
   readonly variants: readonly Variant[];
+  /** The `literal` field that tells its objects apart, if it has one. */
+  readonly discriminant: Field | undefined;
 }
 
 /** A union whose variant is named by an earlier field. */
@@ -200,7 +215,7 @@ export interface ChoiceSchema {
   readonly kind: "choice";
   readonly field: FieldReference;
   /** Each `key` has the type of that field's values. */
-  readonly cases: readonly { readonly key: string | number | bigint | boolean; readonly type: Schema }[];
+  readonly cases: readonly { readonly key: Literal; readonly type: Schema }[];
   readonly otherwise: Schema | undefined;
 }
 
@@ -214,7 +229,9 @@ export interface ConvertedSchema {
 export interface ConstantSchema {
   readonly kind: "constant";
   readonly inner: Schema;
-  readonly value: string | number | bigint | boolean | Uint8Array;
+  readonly value: Literal | Uint8Array;
+  /** Declared as `literal`, so it takes no bytes in the positional format. */
+  readonly literal: boolean;
 }
 
 /** Never wraps a `PresenceSchema`, which goes outside it. */
@@ -228,6 +245,12 @@ export interface SizedSchema {
   readonly kind: "sized";
   readonly inner: Schema;
   readonly length: Length;
+}
+
+/** A reference to an object that keeps its identity. */
+export interface SharedSchema {
+  readonly kind: "shared";
+  readonly inner: ObjectSchema;
 }
 
 /** A count or a tag that stands before its value. */
@@ -247,7 +270,15 @@ export interface FieldReference {
 export type Length =
   Prefix | FieldReference | { readonly kind: "fixed"; readonly count: number } | { readonly kind: "rest" };
 
-/** Strips the wrappers that concern only the positional layout. */
+/** Strips the wrappers that concern only the positional bytes. */
 export function withoutLayout(schema: Schema): ValueSchema {
-  return schema.kind === "endian" || schema.kind === "sized" ? withoutLayout(schema.inner) : schema;
+  return schema.kind === "endian" || schema.kind === "sized" || schema.kind === "shared"
+    ? withoutLayout(schema.inner)
+    : schema;
+}
+
+/** The value of a type that is a `literal`. */
+export function literalOf(schema: Schema): Literal | undefined {
+  const type = withoutLayout(schema);
+  return type.kind === "constant" && type.literal ? (type.value as Literal) : undefined;
 }

@@ -78,9 +78,15 @@ export function check(schema: TestedSchema, value: unknown): void {
   if (!fits(schema, value)) throw mismatch(schema, value);
 }
 
+/** Says whether the type inside a presence has its own use for the other absence, as `json` has for null. */
+export function hasOtherAbsence({ inner, absent }: PresenceSchema): boolean {
+  const type = withoutLayout(inner);
+  return inner.kind === "presence" || (absent === undefined && type.kind === "logical" && !type.base);
+}
+
 /** Says whether a value counts as this node's absence. */
 export function isAbsent(schema: PresenceSchema, value: unknown): boolean {
-  return schema.inner.kind === "presence" ? value === schema.absent : value == null;
+  return hasOtherAbsence(schema) ? value === schema.absent : value == null;
 }
 
 function constantReason({ value: expected }: ConstantSchema, found: unknown): string {

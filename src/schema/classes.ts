@@ -2,7 +2,7 @@ import type { ClassOptions, StructOptions } from "../../decorators/classes.js";
 import { type ClassRecord, type FieldRecord, lineage, nameOf, ownRecord } from "../../decorators/metadata.js";
 import { ENDIAN } from "../bytes/endian.js";
 import { SchemaError, show } from "../errors.js";
-import { BOOLEAN, checkOptions, type Rule, TEXT } from "../options.js";
+import { BOOLEAN, checkOptions, FUNCTION, type Rule, TEXT } from "../options.js";
 import { guarded } from "../runtime/callbacks.js";
 import type { Class, ObjectSchema } from "../runtime/model.js";
 import { fieldSegment } from "../runtime/paths.js";
@@ -13,10 +13,13 @@ export const STRUCT_RULES: Record<keyof StructOptions, Rule> = {
   bitOrder: ["msb", "lsb"],
   align: ["natural", 1, 2, 4, 8, 16],
   extensible: BOOLEAN,
+  shared: BOOLEAN,
+  afterDecode: FUNCTION,
 };
 
 const CLASS_RULES: Record<keyof ClassOptions, Rule> = {
   ...STRUCT_RULES,
+  exact: BOOLEAN,
   construct: { expected: "a boolean or a function", test: (value) => /^(boolean|function)$/.test(typeof value) },
 };
 
@@ -70,7 +73,9 @@ const CONTAINERS = [Array, Map, Set, Date];
 
 /** What a class and its parents declare, merged. */
 export interface ClassOutline {
-  options: StructOptions;
+  options: ClassOptions;
+  /** Each `afterDecode`, the base class's first. */
+  hooks: ((instance: object) => void)[];
   fields: FieldRecord[];
   create: ObjectSchema["create"];
   annotations: ReadonlyMap<string, unknown>;
@@ -81,8 +86,14 @@ export function outlineClass(target: Class): ClassOutline {
   const records = lineage(target);
   const own = ownRecord(target);
   const options: ClassOptions = {};
+  const hooks: ClassOutline["hooks"] = [];
   for (const record of records) {
-    const { name, construct, ...inheritable } = checkOptions<ClassOptions>(record.options, CLASS_RULES, nameOf(target));
+    const { name, construct, afterDecode, ...inheritable } = checkOptions<ClassOptions>(
+      record.options,
+      CLASS_RULES,
+      nameOf(target),
+    );
+    if (afterDecode) hooks.push(afterDecode);
     // A parent's factory would make the parent, so a subclass runs its own constructor instead.
     const given = record === own ? { name, construct } : { construct: construct && true };
     for (const [key, value] of Object.entries({ ...inheritable, ...given })) {
@@ -111,5 +122,5 @@ export function outlineClass(target: Class): ClassOutline {
     const reason = `the class extends ${container.name}, whose contents would be lost; hold one in a field, or use converted`;
     throw new SchemaError("declaration", reason, { path: name });
   }
-  return { options, fields, create, annotations: new Map(own?.annotations) };
+  return { options, hooks, fields, create, annotations: new Map(own?.annotations) };
 }

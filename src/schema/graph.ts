@@ -20,6 +20,7 @@ export function children(schema: Schema): readonly Schema[] {
     case "constant":
     case "endian":
     case "sized":
+    case "shared":
       return [schema.inner];
     case "array":
     case "set":
@@ -71,8 +72,14 @@ export const weightOf: (schema: Schema) => number = memoized(
   Infinity,
 );
 
+/** Says whether a value of a type can hold a shared object. */
+export const holdsShared: (schema: Schema) => boolean = memoized((root) =>
+  reachable(root).some(({ kind }) => kind === "shared"),
+);
+
 /** Says whether an object can hold another of its class outside any collection. `maxItems` counts such objects. */
 export const linksToItself: (schema: Schema) => boolean = memoized((root) => {
+  if (root.kind === "object" && root.shared) return false;
   const reached = new Set(children(root));
   for (const schema of reached)
     if (!("item" in schema || "key" in schema)) for (const child of children(schema)) reached.add(child);

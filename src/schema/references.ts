@@ -1,4 +1,5 @@
 import { fitsInteger } from "../bytes/integers.js";
+import { F64 } from "../bytes/primitives.js";
 import { SchemaError, show } from "../errors.js";
 import type { ChoiceSchema, Field, FieldReference, ValueSchema } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
@@ -31,7 +32,8 @@ function refer(name: string, site: Site): [FieldReference, ValueSchema] {
 /** Resolves `{ length: { field } }`. A converted field serves too, as for a length that counts words. */
 export function lengthField(name: string, site: Site): FieldReference {
   const [reference, type] = refer(name, site);
-  if (type.kind === "integer" || type.kind === "converted") return reference;
+  if (type.kind === "integer" || type.kind === "converted" || (type.kind === "logical" && type.base === F64))
+    return reference;
   const reason = `the field ${show(name)} cannot hold a length; give it an integer type`;
   throw new SchemaError("layout", reason, { path: site.path });
 }
@@ -50,7 +52,10 @@ function parseKey(text: string, type: ValueSchema): Key | undefined {
     return type.admits !== "members" || type.numberByValue.has(key) ? key : undefined;
   }
   if (type.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
-  if (type.kind === "logical") return parseKey((type.normalize?.(text) ?? text) as string, type.base);
+  if (type.kind === "logical") {
+    if (type.base === F64) return number;
+    return type.base && parseKey((type.normalize?.(text) ?? text) as string, type.base);
+  }
   const isText = type.kind === "string" || type.kind === "interned";
   return isText ? text : undefined;
 }

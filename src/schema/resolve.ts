@@ -3,7 +3,8 @@ import { declarationOf, type TypeDeclaration } from "../../decorators/declaratio
 import { lineage, nameOf, seal } from "../../decorators/metadata.js";
 import { SchemaError, show } from "../errors.js";
 import { checkOptions } from "../options.js";
-import type { Class, Field, ObjectSchema, Schema } from "../runtime/model.js";
+import { guarded } from "../runtime/callbacks.js";
+import type { Class, Field, ObjectSchema, Schema, SharedSchema } from "../runtime/model.js";
 import { fieldSegment } from "../runtime/paths.js";
 import { type ClassOutline, outlineClass, STRUCT_RULES } from "./classes.js";
 import { buildField } from "./fields.js";
@@ -14,9 +15,18 @@ import { buildType } from "./types.js";
 /** Finished objects, by their class or their struct's declaration. */
 const objects = new WeakMap<object, ObjectSchema>();
 
+const references = new WeakMap<ObjectSchema, SharedSchema>();
+
+/** The node that stands for an object in a slot. */
+function mentionOf(inner: ObjectSchema): Schema {
+  if (inner.shared && !references.has(inner)) references.set(inner, Object.freeze({ kind: "shared", inner }));
+  return references.get(inner) ?? inner;
+}
+
 /** One walk over a type. Its objects join the cache only when all of it is sound. */
 class Resolution {
   readonly pending = new Map<object, ObjectSchema>();
+  readonly lastSteps: (() => void)[] = [];
   /** The functions being followed since the last object, to catch a type that is its own item. */
   private following = new Set<unknown>();
   /** Each function is called once, so that one which builds a struct may mention itself inside it. */
@@ -55,16 +65,22 @@ class Resolution {
 
   private declared(declaration: TypeDeclaration, site: Site): Schema {
     if (declaration.kind !== "struct") {
-      const schema = buildType(declaration, { ...site, resolve: (type) => this.type(type, site) });
-      return Object.freeze(schema);
+      const schema = buildType(declaration, {
+        ...site,
+        resolve: (type) => this.type(type, site),
+        later: (step) => this.lastSteps.push(step),
+      });
+      return schema.kind === "union" ? schema : Object.freeze(schema);
     }
     return this.object(declaration, undefined, site, () => {
       const { fields, options } = declaration;
       if (typeof fields !== "object" || fields === null || Array.isArray(fields)) {
         throw new SchemaError("declaration", `expected an object of fields, found ${show(fields)}`, site);
       }
+      const checked = checkOptions<StructOptions>(options, STRUCT_RULES, site.path);
       return {
-        options: checkOptions<StructOptions>(options, STRUCT_RULES, site.path),
+        options: checked,
+        hooks: checked.afterDecode ? [checked.afterDecode] : [],
         fields: Object.entries(fields).map(([name, entry]) => ({ name, declarations: declarationsOf(entry) })),
         create: undefined,
         annotations: new Map(),
@@ -72,10 +88,10 @@ class Resolution {
     });
   }
 
-  private object(key: object, target: Class | undefined, site: Site, describe: () => ClassOutline): ObjectSchema {
+  private object(key: object, target: Class | undefined, site: Site, describe: () => ClassOutline): Schema {
     const known = objects.get(key) ?? this.pending.get(key);
-    if (known) return known;
-    const { options, fields: records, create, annotations } = describe();
+    if (known) return mentionOf(known);
+    const { options, fields: records, create, hooks, annotations } = describe();
     const names = records.map((record) => record.name);
     const blank = () => Object.create(target?.prototype ?? Object.prototype);
     const fields: Field[] = [];
@@ -89,6 +105,14 @@ class Resolution {
       bitOrder: options.bitOrder ?? "msb",
       align: options.align === "natural" ? Infinity : (options.align ?? 1),
       extensible: options.extensible ?? false,
+      shared: options.shared ?? false,
+      exact: options.exact ?? false,
+      afterDecode:
+        hooks.length === 0
+          ? undefined
+          : guarded("afterDecode", (instance: object) => {
+              for (const hook of hooks) hook(instance);
+            }),
       annotations,
     });
     this.pending.set(key, schema);
@@ -100,14 +124,15 @@ class Resolution {
     }
     this.following = outer;
     Object.freeze(fields);
-    return schema;
+    return mentionOf(schema);
   }
 }
 
 /** Lists the types that every value of this one must contain. */
 function required(schema: Schema): readonly Schema[] {
   if (schema.kind === "object") return schema.fields.filter((field) => !field.when).map((field) => field.type);
-  if (schema.kind === "presence" || schema.kind === "union" || schema.kind === "choice") return [];
+  if (schema.kind === "presence" || schema.kind === "union" || schema.kind === "choice" || schema.kind === "shared")
+    return [];
   if (schema.kind !== "sized" && "length" in schema && schema.length.kind !== "fixed") return [];
   return children(schema);
 }
@@ -135,6 +160,7 @@ export function schemaOf(type: unknown): Schema {
     const reason = "the type unfolds without end; build it once, and refer to that by () => Type";
     throw new SchemaError("declaration", reason, { path: "value", cause });
   }
+  for (const step of resolution.lastSteps) step();
   for (const object of resolution.pending.values()) checkFinite(object);
   for (const [key, object] of resolution.pending) {
     objects.set(key, object);

@@ -6,8 +6,11 @@ import * as LOGICAL_TYPES from "../runtime/logical/index.js";
 import type { Schema } from "../runtime/model.js";
 import { BOOL, DATE } from "../runtime/scalars.js";
 
-/** The types that take no arguments, by name. */
-export const SCALARS: Readonly<Record<string, Schema>> = {
+/** Makes a logical type that takes arguments. */
+export type LogicalFactory = (inner: Schema, options: unknown, path: string) => Schema;
+
+/** The scalars and the logical types, by name. */
+export const SCALARS: Readonly<Record<string, Schema | LogicalFactory>> = {
   ...INTEGERS,
   f32: F32,
   f64: F64,

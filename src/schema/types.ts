@@ -5,22 +5,26 @@ import type { TypedArrayClass } from "../bytes/blocks.js";
 import type { Endian } from "../bytes/endian.js";
 import type { IntegerType } from "../bytes/integers.js";
 import { fitsInteger, integer } from "../bytes/integers.js";
-import { isBytes } from "../bytes/primitives.js";
+import { F64, isBytes } from "../bytes/primitives.js";
 import { type ErrorCode, SchemaError, show } from "../errors.js";
 import { ANYTHING, BOOLEAN, checkOptions, isCount, TEXT } from "../options.js";
 import { guarded } from "../runtime/callbacks.js";
-import type { ConstantSchema, Length, Prefix, Schema, Variant } from "../runtime/model.js";
+import type { ConstantSchema, Length, Literal, Prefix, Schema, UnionSchema } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
-import { STRING, VARINT_PREFIX } from "../runtime/scalars.js";
+import { BOOL, STRING, VARINT_PREFIX } from "../runtime/scalars.js";
 import { checkDeclaredConstant } from "./declared-values.js";
 import { enumSchema } from "./enums.js";
 import { modify } from "./fields.js";
 import { choiceField, lengthField, type Site } from "./references.js";
+import type { LogicalFactory } from "./scalars.js";
 import { ELEMENTS, SCALARS } from "./scalars.js";
+import { discriminated, variantOf } from "./variants.js";
 
 /** A site, with the means to resolve the types that are named there. */
 export interface Scope extends Site {
   resolve(type: unknown): Schema;
+  /** Runs a step once every object has all its fields. */
+  later(step: () => void): void;
 }
 
 function refuse(scope: Scope, reason: string, code: ErrorCode = "declaration"): SchemaError {
@@ -96,8 +100,7 @@ function unionSchema(given: unknown, options: unknown, scope: Scope): Schema {
     throw refuse(scope, "otherwise would lose the unknown tag; keep the tag in a field, and name it in { field }");
   }
   const prefix = prefixOf(tag, "a tag", scope);
-  const variants: Variant[] = [];
-  for (const [key, declared] of entries) {
+  const listed = entries.map(([key, declared]) => {
     const number = /^(0|[1-9]\d{0,14})$/.test(key) ? Number(key) : -1;
     if (number < 0 || !fitsInteger(prefix.type, prefix.type.big ? BigInt(number) : number)) {
       throw refuse(
@@ -106,19 +109,11 @@ function unionSchema(given: unknown, options: unknown, scope: Scope): Schema {
       );
     }
     const type = scope.resolve(declared);
-    const object = withoutLayout(type);
-    if (object.kind !== "object" || !object.class) {
-      throw refuse(
-        scope,
-        `variant ${key} is not a class, so a value cannot be matched to it; use a class, or { field }`,
-      );
-    }
-    if (variants.some((variant) => variant.object === object)) {
-      throw refuse(scope, `${object.name} has two tags, so a value could take either; list it once`);
-    }
-    variants.push(Object.freeze({ tag: number, type, object }));
-  }
-  return { kind: "union", tag: prefix, variants: Object.freeze(variants) };
+    return variantOf(number, type, scope.path);
+  });
+  const union: UnionSchema = { kind: "union", tag: prefix, variants: listed, discriminant: undefined };
+  scope.later(() => Object.freeze(Object.assign(union, discriminated(listed, scope.path))));
+  return union;
 }
 
 function convertedSchema(inner: Schema, conversion: unknown, scope: Scope): Schema {
@@ -136,20 +131,38 @@ function convertedSchema(inner: Schema, conversion: unknown, scope: Scope): Sche
 
 function constantSchema(inner: Schema, value: unknown, scope: Scope): Schema {
   const { kind } = withoutLayout(inner);
-  if (!["integer", "float", "bool", "string", "bytes", "enum", "logical"].includes(kind) || value instanceof Date) {
+  if (
+    !["integer", "float", "bool", "string", "bytes", "enum", "logical"].includes(kind) ||
+    value instanceof Date ||
+    withoutLayout(inner) === SCALARS.json
+  ) {
     throw refuse(scope, "a constant must be a number, bool, enum, string or bytes; declare each part as its own field");
   }
   const kept = isBytes(value) ? new Uint8Array(value) : (value as ConstantSchema["value"]);
-  const schema: ConstantSchema = { kind: "constant", inner, value: kept };
+  const schema: ConstantSchema = { kind: "constant", inner, value: kept, literal: false };
   checkDeclaredConstant(schema, scope.path);
   return schema;
+}
+
+function literalSchema(value: unknown, scope: Scope): Schema {
+  const inner = typeof value === "string" ? STRING : typeof value === "boolean" ? BOOL : Number.isFinite(value) && F64;
+  if (inner) return { kind: "constant", inner, value: (value === 0 ? 0 : value) as Literal, literal: true };
+  throw refuse(scope, `expected a literal to be a string, a finite number or a boolean, found ${show(value)}`);
 }
 
 /** Checks one declaration and turns it into a node. Structs are objects, which have their own builder. */
 export function buildType(declaration: Exclude<TypeDeclaration, { kind: "struct" }>, scope: Scope): Schema {
   switch (declaration.kind) {
     case "scalar":
-      return SCALARS[declaration.name];
+      return SCALARS[declaration.name] as Schema;
+    case "logical":
+      return (SCALARS[declaration.name] as LogicalFactory)(
+        scope.resolve(declaration.inner),
+        declaration.options,
+        scope.path,
+      );
+    case "literal":
+      return literalSchema(declaration.value, scope);
     case "string":
       return stringSchema(declaration.options, scope);
     case "bytes":

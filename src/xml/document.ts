@@ -80,6 +80,8 @@ export function assembleDocuments(routines: RootRoutines, root: string, plan: Pl
         source: routines.source,
       },
       root,
+      plan,
+      settings,
     ),
     toText(value) {
       try {

@@ -3,6 +3,7 @@ import * as protobuf from "bytecast/protobuf";
 import * as xml from "bytecast/xml";
 import fc from "fast-check";
 import { messages } from "../protobuf/messages.js";
+import { graphs } from "../support/graphs.js";
 import { type Sample, samples } from "../support/schemas.js";
 import { CASES } from "../xml/cases.js";
 import { type Mutator, mutateBytes } from "./mutate-bytes.js";
@@ -32,7 +33,7 @@ const inStruct = ({ label, type, value }: Sample) => ({
 });
 
 const FORMATS = {
-  positional: { ...binary, types: plain },
+  positional: { ...binary, types: fc.oneof({ arbitrary: plain, weight: 5 }, graphs) },
   layouts: { ...binary, types: layouts },
   protobuf: {
     codec: protobuf.codec,

@@ -95,7 +95,7 @@ test.each([
   ["a string for a tag", union({ cat: Cat }), "other keys need { field }"],
   ["a tag too big", union({ 256: Cat }, { tag: u8 }), "fits u8"],
   ["a negative tag", union({ "-1": Cat }, { tag: i8 }), "a tag from 0"],
-  ["a variant that is no class", union({ 1: u8 }), "use a class, or { field }"],
+  ["variants of one kind", union({ 1: u8, 2: f32 }), "cannot be told apart"],
   ["a class under two tags", union({ 1: Cat, 2: () => Cat }), "list it once"],
   ["a tag and a field", union({ 1: Cat }, { tag: u8, field: "kind" }), "keep one"],
   ["otherwise without a field", union({ 1: Cat }, { otherwise: Fish }), "would lose the unknown tag"],

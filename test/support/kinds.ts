@@ -1,5 +1,6 @@
 import {
   array,
+  asNumber,
   bigEndian,
   bits,
   bool,
@@ -24,6 +25,8 @@ import {
   i64,
   i64Enum,
   interned,
+  json,
+  literal,
   littleEndian,
   map,
   nested,
@@ -31,6 +34,7 @@ import {
   optional,
   padding,
   record,
+  scaled,
   set,
   sized,
   string,
@@ -48,6 +52,7 @@ import {
   u64,
   u64Enum,
   union,
+  uuid,
   vari32,
   vari64,
   varu32,
@@ -93,6 +98,11 @@ const GUID = "00112233-4455-6677-8899-aabbccddeeff";
  * One value of every kind, and its bytes as worked out from docs/wire-format.md. test/golden/binary holds the same
  * messages, so a row may be added but never changed.
  */
+const Peer = struct({ id: u8, other: () => Peer }, { shared: true });
+const pair = [{ id: 1 }, { id: 2 }];
+pair.push(pair[0]);
+[pair[0].other, pair[1].other] = [pair[1], pair[0]];
+
 export const KINDS: [name: string, type: Type, value: unknown, wire: string][] = [
   ["u8", u8, 200, "c8"],
   ["i8", i8, -2, "fe"],
@@ -204,4 +214,16 @@ export const KINDS: [name: string, type: Type, value: unknown, wire: string][] =
     ["x", { a: "x", b: "y" }, "y"],
     "000178 04 01 000179 000179",
   ],
+  ["literal", struct({ type: literal("move"), x: u8 }), { type: "move", x: 1 }, "01"],
+  [
+    "union-mixed",
+    array(union({ 1: struct({ type: literal("a") }), 2: struct({ type: literal("b"), x: u8 }), 3: string, 4: u8 })),
+    [{ type: "a" }, { type: "b", x: 5 }, "x", 7],
+    "04 01 0205 030178 0407",
+  ],
+  ["as-number", asNumber(i64), -2, "feffffffffffffff"],
+  ["scaled", scaled(i16, { step: 0.01 }), -0.3, "e2ff"],
+  ["uuid", uuid, GUID, "00112233 4455 6677 8899aabbccddeeff"],
+  ["json", json, { a: [1, null] }, "0e 7b2261223a5b312c6e756c6c5d7d"],
+  ["shared", array(Peer), pair, "03 00 00 01 0102 0201"],
 ];

@@ -76,10 +76,23 @@ const keys = [
   sample("u8Enum", b.u8Enum, integerValue(8, false)),
   sample("u16Enum(Size)", b.u16Enum(Size), fc.constantFrom("s", "l")),
   sample("u8Enum(MANY)", b.u8Enum(MANY), fc.constantFrom(...MANY)),
+  sample("uuid", b.uuid, fc.uuid()),
+  sample("asNumber(vari64)", b.asNumber(b.vari64), fc.maxSafeInteger()),
+  sample(
+    "scaled(i16)",
+    b.scaled(b.i16, { step: 0.01, offset: 5 }),
+    integerValue(16, true).map((steps) => (steps + 500) / 100),
+  ),
 ];
 
 const scalars = [
   ...keys,
+  sample(
+    "json",
+    b.json,
+    fc.jsonValue({ maxDepth: 2 }).map((value) => structuredClone(value)),
+  ),
+  sample("literal", b.literal("move"), fc.constant("move")),
   sample("f32", b.f32, fc.float()),
   sample("f64", b.f64, fc.double()),
   sample("string", b.string, text),
@@ -140,6 +153,7 @@ const bitField = fc.oneof(
   fc.constantFrom(
     { width: 1, ...sample("flag", b.flag, fc.boolean()) },
     { width: 2, ...sample("enumOf(Color, bits(2))", b.enumOf(Color, b.bits(2)), fc.constantFrom(0, 1, 2)) },
+    { width: 3, ...sample("scaled(bits(3))", b.scaled(b.bits(3), { step: 0.5 }), fc.constantFrom(0, 0.5, 3.5)) },
     { width: 4, ...sample("constant(bits(4))", b.constant(b.bits(4), 9), fc.constant(9)) },
   ),
 );
@@ -244,6 +258,21 @@ function tree({ type, label, value }: Sample): Sample {
   return sample(`tree(${label})`, Tree, grow(2));
 }
 
+/** A union whose variants are told apart by a literal field, or by their JavaScript kind. */
+function mixed(first: Sample, second: Sample): Sample {
+  const [move, chat] = [
+    b.struct({ type: b.literal("move"), to: first.type }),
+    b.struct({ said: second.type, type: b.literal("chat") }),
+  ];
+  const type = b.union({ 201: move, 202: chat, 203: b.string, 204: b.u8, 205: b.literal(true), 206: b.date });
+  const values = [
+    first.value.map((to) => ({ type: "move", to })),
+    second.value.map((said) => ({ said, type: "chat" })),
+    fc.constantFrom("", "move", 0, 255, true, new Date(5)),
+  ];
+  return sample(`union(mixed, ${first.label} | ${second.label})`, type, fc.oneof(...values));
+}
+
 const wrap = (name, inner: Sample, value) => sample(`${name}(${inner.label})`, Reflect.get(b, name)(inner.type), value);
 const box = { to: (boxed) => boxed.inside, from: (inside) => ({ inside }) };
 
@@ -303,6 +332,7 @@ function composite(inner: fc.Arbitrary<Sample>, layouts: boolean): fc.Arbitrary<
       ),
     inner.map((item) => sample(`converted(${item.label})`, b.converted(item.type, box), item.value.map(box.from))),
     inner.map(tree),
+    fc.tuple(inner, inner).map(([first, second]) => mixed(first, second)),
   ];
   if (!layouts) return fc.oneof(...general);
   return fc.oneof(

@@ -1,9 +1,10 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { tsc } from "../support/tsc.js";
 
-const REJECTED = "test/types/cases/rejected.ts";
-const lines = readFileSync(new URL("cases/rejected.ts", import.meta.url), "utf8").split("\n");
+const FOLDER = "test/types/cases/";
+const names = readdirSync(new URL("cases/", import.meta.url)).filter((name) => name.endsWith(".ts"));
+const linesIn = (name: string) => readFileSync(new URL(`cases/${name}`, import.meta.url), "utf8").split("\n");
 
 describe.each([
   ["standard", "false"],
@@ -14,14 +15,18 @@ describe.each([
     errors = tsc("-p", "test/types/cases", "--experimentalDecorators", experimental).split(/^(?=\S)/m);
   }, 120_000);
 
-  const lineOf = (error: string) => lines[Number.parseInt(error.slice(REJECTED.length + 1), 10) - 1];
+  function lineOf(error: string) {
+    const [, name, line] = /^test\/types\/cases\/(.+?)\((\d+)/.exec(error) ?? [];
+    return name ? linesIn(name)[Number(line) - 1] : error;
+  }
 
   test("accepts every right use", () => {
-    expect(errors.filter((error) => !error.startsWith(REJECTED))).toEqual([]);
+    expect(errors.filter((error) => !lineOf(error).endsWith("// refused"))).toEqual([]);
   });
 
-  test("rejects each marked line, and no other", () => {
-    expect([...new Set(errors.map(lineOf))]).toEqual(lines.filter((line) => line.endsWith("// refused")));
+  test.each(names)("rejects each marked line of %s, and no other", (name) => {
+    const rejected = errors.filter((error) => error.startsWith(FOLDER + name)).map(lineOf);
+    expect([...new Set(rejected)]).toEqual(linesIn(name).filter((line) => line.endsWith("// refused")));
   });
 
   test.each([

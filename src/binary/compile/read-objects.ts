@@ -1,12 +1,14 @@
+import { INTEGERS } from "../../bytes/integers.js";
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, list, NOTHING } from "../../codegen/code.js";
 import { titleOf } from "../../codegen/names.js";
-import { conditionTest, instantiate } from "../../codegen/objects.js";
-import { canBeMissing, missingValue, unknownTag } from "../../runtime/instances.js";
+import { assignFields, blank, conditionTest, instantiate, runHooks, typeOf } from "../../codegen/objects.js";
+import { canBeMissing, missingValue } from "../../runtime/instances.js";
 import type { Field, ObjectSchema, UnionSchema } from "../../runtime/model.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { VARINT_PREFIX } from "../../runtime/scalars.js";
-import { linksToItself } from "../../schema/graph.js";
+import { unknownTag } from "../../runtime/unions.js";
+import { holdsShared, linksToItself } from "../../schema/graph.js";
 import { layoutOf, leastSizeOf, type Step, stepSize } from "../plan/layout.js";
 import { isTruncation, missingField } from "../runtime/lengths.js";
 import { unpackBits } from "./bits.js";
@@ -68,14 +70,33 @@ export function readObject(compiler: BinaryReadCompiler, schema: ObjectSchema, t
   );
   const finish = js`${path} = "";
     ${compiler.skip(tail, scope)}
-    ${target} = ${instantiate(program, schema, earlier, start)};`;
+    ${schema.shared ? assignFields(program, schema, target, earlier) : js`${target} = ${instantiate(program, schema, earlier, start)};`}`;
+  const waits = schema.afterDecode && (schema.shared || holdsShared(schema));
   let body = atPath(program, path, [...fields, finish]);
   if (schema.extensible) body = compiler.scopeInterned(schema, compiler.narrowed(VARINT_PREFIX, scope, body));
   return js`${compiler.checkDepth(outer, js`at`)}
     ${linksToItself(schema) ? compiler.charge(1) : NOTHING}
-    ${schema.create ? js`const ${start} = at;` : NOTHING}
+    ${schema.create || schema.afterDecode ? js`const ${start} = at;` : NOTHING}
     let ${list(...earlier, js`${path} = ""`)};
-    ${body}`;
+    ${body}
+    ${waits ? js`state.postpone(${typeOf(program, schema)}, ${target}, ${start});` : runHooks(program, schema, target, start)}`;
+}
+
+/** Reads the number of a shared object, and makes that object if it is new. */
+export function readShared(compiler: BinaryReadCompiler, schema: ObjectSchema, target: Code, scope: Scope): Code {
+  const { program } = compiler;
+  const endian = schema.endian ?? scope.endian;
+  const fill = program.once(schema, endian, `fill${titleOf(rootName(schema))}`, (name) => {
+    const body = readingRoutine(readObject(compiler, schema, js`value`, compiler.top(endian)));
+    program.declareFunction(name, `read ${rootName(schema)}`, compiler.carrying(js`reader, value`), body);
+  });
+  const type = typeOf(program, schema);
+  const resolve = (start: Code) => js`if (${target} === 0) {
+      ${compiler.charge(1)}
+      state.claim(1, ${leastSizeOf(schema)}, at);
+      ${target} = state.add(${blank(program, schema, start)}, ${type}, ${fill});
+    } else ${target} = state.find(${target}, ${type}, ${start});`;
+  return compiler.derived(INTEGERS.varu32, target, scope, resolve);
 }
 
 function readField(

@@ -12,17 +12,19 @@ import { titleOf } from "../../codegen/names.js";
 import { switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { expect, takeNumber } from "../../codegen/scalars.js";
-import type { Length, Schema, StringSchema } from "../../runtime/model.js";
+import type { Length, Literal, Schema, StringSchema } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
 import { STRING } from "../../runtime/scalars.js";
 import { checkConstant } from "../../runtime/values.js";
-import { fixedSizeOf, needsState, prepaidSizeOf } from "../plan/layout.js";
+import { holdsShared } from "../../schema/graph.js";
+import { fixedSizeOf, isSharedRoot, needsState, prepaidSizeOf } from "../plan/layout.js";
+import { GraphReadState } from "../runtime/graph.js";
 import { checkedCount } from "../runtime/lengths.js";
 import { ReadState } from "../runtime/message-state.js";
 import type { BinarySettings } from "../runtime/options.js";
 import { BinaryCompiler, type Scope } from "./compiler.js";
 import { readCollection, readTuple } from "./read-collections.js";
-import { readerCall, readingRoutine, readObject, readUnion } from "./read-objects.js";
+import { readerCall, readingRoutine, readObject, readShared, readUnion } from "./read-objects.js";
 
 export interface ReadScope extends Scope {
   /** Inside a bit field, the expression that gives its bits. */
@@ -111,7 +113,10 @@ export class BinaryReadCompiler extends BinaryCompiler {
         const from = program.bind(schema.from, "fromWire");
         return this.derived(schema.inner, target, scope, (start) => js`${target} = ${from}(${target}, ${start});`);
       }
+      case "shared":
+        return readShared(this, schema.inner, target, scope);
       case "constant": {
+        if (schema.literal) return js`${target} = ${schema.value as Literal};`;
         const [check, type] = [program.use({ checkConstant }), program.bind(schema, "constantType")];
         return this.derived(schema.inner, target, scope, (start) => js`${check}(${type}, ${target}, ${start});`);
       }
@@ -218,14 +223,19 @@ export class BinaryReadCompiler extends BinaryCompiler {
 
 /** Declares the routine that reads a type, and returns its name. */
 export function compileRead(program: Program, root: Schema, settings: BinarySettings): Code {
-  const state = needsState(root, "read") ? js`new ${program.use({ ReadState })}(reader)` : undefined;
+  const state = needsState(root, "read")
+    ? js`new ${program.use(holdsShared(root) ? { GraphReadState } : { ReadState })}(reader)`
+    : undefined;
   const compiler = new BinaryReadCompiler(program, root, settings, state);
   const name = program.name("readRoot");
   const scope = compiler.top(settings.endian);
+  const finish = holdsShared(root)
+    ? js`reader.offset = at;\nstate.finish(reader, ${isSharedRoot(root)}); at = reader.offset;`
+    : undefined;
   const code =
-    root.kind === "object" && !compiler.inlines(root)
+    root.kind === "object" && !compiler.inlines(root) && !finish
       ? js`return ${readerCall(compiler, root, scope)};`
-      : readingRoutine(js`let value;\n${compiler.value(root, js`value`, scope)}`);
+      : readingRoutine(js`let value;\n${compiler.value(root, js`value`, scope)}\n${finish ?? NOTHING}`);
   program.declareFunction(
     name,
     `deserialize ${rootName(root)}`,

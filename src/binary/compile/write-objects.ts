@@ -24,15 +24,19 @@ export function writeUnion(compiler: BinaryWriteCompiler, schema: UnionSchema, v
   }`;
 }
 
-/** Writes an object that has a function of its own, and evaluates to the end offset. */
-export function writerCall(compiler: BinaryWriteCompiler, schema: ObjectSchema, value: Code, scope: Scope): Code {
+/** Returns the function that writes an object. */
+export function writerOf(compiler: BinaryWriteCompiler, schema: ObjectSchema, scope: Scope): Code {
   const { program } = compiler;
   const endian = schema.endian ?? scope.endian;
-  const write = program.once(schema, endian, `write${titleOf(rootName(schema))}`, (name) => {
+  return program.once(schema, endian, `write${titleOf(rootName(schema))}`, (name) => {
     const body = writingRoutine(writeObject(compiler, schema, js`value`, compiler.top(endian)));
     program.declareFunction(name, `write ${rootName(schema)}`, compiler.carrying(js`writer, value, at`), body);
   });
-  return js`${write}(${compiler.carrying(js`writer, ${value}, at`, scope.depth)})`;
+}
+
+/** Writes an object through its function, and evaluates to the end offset. */
+export function writerCall(compiler: BinaryWriteCompiler, schema: ObjectSchema, value: Code, scope: Scope): Code {
+  return js`${writerOf(compiler, schema, scope)}(${compiler.carrying(js`writer, ${value}, at`, scope.depth)})`;
 }
 
 export function writeObject(compiler: BinaryWriteCompiler, schema: ObjectSchema, owner: Code, outer: Scope): Code {

@@ -8,21 +8,31 @@ import { insertVaru32 } from "../../bytes/varint.js";
 import { absenceTest, checkValue, enumToWire } from "../../codegen/checks.js";
 import { type Code, join, js, list, NOTHING } from "../../codegen/code.js";
 import { titleOf } from "../../codegen/names.js";
-import { switchOnCase } from "../../codegen/objects.js";
+import { checkInstance, switchOnCase, typeOf } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { putNumber, reserve, roomOfNumber, store, writingRoutine } from "../../codegen/scalars.js";
-import type { Length, Prefix, Schema, StringSchema } from "../../runtime/model.js";
+import type { Length, Literal, Prefix, Schema, StringSchema } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
 import { STRING } from "../../runtime/scalars.js";
 import { constantToWrite } from "../../runtime/values.js";
-import { children } from "../../schema/graph.js";
-import { fixedSizeOf, layoutOf, needsState, prefixSize, stepSize, sum } from "../plan/layout.js";
+import { children, holdsShared } from "../../schema/graph.js";
+import {
+  fixedSizeOf,
+  isLiteral,
+  isSharedRoot,
+  layoutOf,
+  needsState,
+  prefixSize,
+  stepSize,
+  sum,
+} from "../plan/layout.js";
+import { GraphWriteState } from "../runtime/graph.js";
 import { countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
 import { WriteState } from "../runtime/message-state.js";
 import type { BinarySettings } from "../runtime/options.js";
 import { BinaryCompiler, type Scope } from "./compiler.js";
 import { writeArray, writeKeyed, writeTuple } from "./write-collections.js";
-import { writeObject, writerCall, writeUnion } from "./write-objects.js";
+import { writeObject, writerCall, writerOf, writeUnion } from "./write-objects.js";
 
 export interface WriteScope extends Scope {
   /** Inside a bit field, the list that the expression for its number is added to. */
@@ -49,7 +59,9 @@ export class BinaryWriteCompiler extends BinaryCompiler {
       case "converted":
       case "constant":
       case "endian":
-        return sum(children(schema), this.roomOf);
+        return isLiteral(schema) ? 0 : sum(children(schema), this.roomOf);
+      case "shared":
+        return roomOfNumber(INTEGERS.varu32);
       case "object": {
         if (schema.extensible || !this.inlines(schema)) return Infinity;
         const { steps, tail } = layoutOf(schema);
@@ -135,8 +147,16 @@ export class BinaryWriteCompiler extends BinaryCompiler {
         return writeUnion(this, schema, value, scope);
       case "choice":
         return switchOnCase(program, schema, scope.earlier, undefined, (type) => this.value(type, value, scope));
+      case "shared": {
+        const type = typeOf(program, schema.inner);
+        return js`${checkInstance(program, schema.inner, value)}
+          at = state.refer(view, at, ${value}, ${type}, ${writerOf(this, schema.inner, scope)});`;
+      }
       case "converted":
       case "constant": {
+        if (schema.kind === "constant" && schema.literal) {
+          return js`if (${value} !== ${schema.value as Literal}) ${program.use({ constantToWrite })}(${program.bind(schema, "literalType")}, ${value});`;
+        }
         const wire = program.local("wire");
         const made =
           schema.kind === "converted"
@@ -234,14 +254,17 @@ export class BinaryWriteCompiler extends BinaryCompiler {
 
 /** Declares the routine that writes a type, and returns its name. */
 export function compileWrite(program: Program, root: Schema, settings: BinarySettings): Code {
-  const state = needsState(root, "write") ? js`new ${program.use({ WriteState })}()` : undefined;
+  const state = needsState(root, "write")
+    ? js`new ${program.use(holdsShared(root) ? { GraphWriteState } : { WriteState })}()`
+    : undefined;
   const compiler = new BinaryWriteCompiler(program, root, settings, state);
   const name = program.name("writeRoot");
   const scope = compiler.top(settings.endian);
+  const finish = holdsShared(root) ? js`at = state.finish(writer, at, ${isSharedRoot(root)});` : undefined;
   const code =
-    root.kind === "object" && !compiler.inlines(root)
+    root.kind === "object" && !compiler.inlines(root) && !finish
       ? js`return ${writerCall(compiler, root, js`value`, scope)};`
-      : writingRoutine(compiler.value(root, js`value`, scope));
+      : writingRoutine(js`${compiler.value(root, js`value`, scope)}\n${finish ?? NOTHING}`);
   program.declareFunction(
     name,
     `serialize ${rootName(root)}`,

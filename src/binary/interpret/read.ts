@@ -7,24 +7,17 @@ import type { ByteReader } from "../../bytes/reader.js";
 import { readCharacter } from "../../bytes/text-read.js";
 import { addEntry, addItem, checkNewKey, emptyEntries } from "../../runtime/collections.js";
 import { enumFromNumber } from "../../runtime/enums.js";
-import {
-  blankInstance,
-  canBeMissing,
-  chosenType,
-  instanceFrom,
-  missingValue,
-  setField,
-  soFar,
-  unknownTag,
-} from "../../runtime/instances.js";
+import { blankInstance, canBeMissing, instanceFrom, missingValue, setField, soFar } from "../../runtime/instances.js";
 import { countItems, LONGEST_ARRAY, LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
 import type { Field, Length, ListSchema, MapSchema, ObjectSchema, Schema, StringSchema } from "../../runtime/model.js";
 import { fieldSegment, itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { STRING, VARINT_PREFIX } from "../../runtime/scalars.js";
+import { chosenType, unknownTag } from "../../runtime/unions.js";
 import { checkConstant } from "../../runtime/values.js";
-import { linksToItself } from "../../schema/graph.js";
+import { holdsShared, linksToItself } from "../../schema/graph.js";
 import {
   claimsBytes,
+  isSharedRoot,
   itemSize,
   itemsMayBeEmpty,
   layoutOf,
@@ -33,13 +26,13 @@ import {
   type Step,
   stepSize,
 } from "../plan/layout.js";
+import { GraphReadState } from "../runtime/graph.js";
 import { checkedCount, isTruncation, missingField, tooManyItems } from "../runtime/lengths.js";
 import { ReadState } from "../runtime/message-state.js";
 import type { BinarySettings } from "../runtime/options.js";
 
 /** One walk over a message, which switches on the kind of each part. */
 class BinaryReadInterpreter {
-  private readonly state: ReadState;
   private depth = 0;
   /** The values of the current object's fields so far, when one of them looks back. */
   private earlier: unknown[] = [];
@@ -50,8 +43,8 @@ class BinaryReadInterpreter {
   constructor(
     private readonly reader: ByteReader,
     private readonly settings: BinarySettings,
+    private readonly state: ReadState,
   ) {
-    this.state = new ReadState(reader);
     if (settings.maxItems < Infinity) reader.itemsLeft = settings.maxItems;
   }
 
@@ -114,7 +107,10 @@ class BinaryReadInterpreter {
         return this.value(chosenType(schema, this.earlier[schema.field.index], start), endian);
       case "converted":
         return schema.from(this.value(schema.inner, endian), start);
+      case "shared":
+        return this.shared(schema.inner, schema.inner.endian ?? endian);
       case "constant": {
+        if (schema.literal) return schema.value;
         const value = this.value(schema.inner, endian);
         checkConstant(schema, value, start);
         return value;
@@ -272,7 +268,18 @@ class BinaryReadInterpreter {
     return entries;
   }
 
-  private object(schema: ObjectSchema, endian: Endian): object {
+  private shared(schema: ObjectSchema, endian: Endian): object {
+    const state = this.state as GraphReadState;
+    const start = this.reader.offset;
+    const place = this.reader.varu32();
+    if (place > 0) return state.find(place, schema, start);
+    this.charge(1);
+    state.claim(1, leastSizeOf(schema), this.reader.offset);
+    return state.add(blankInstance(schema, start), schema, (_, instance) => this.object(schema, endian, instance));
+  }
+
+  /** Reads an object, or with `shared` the fields of one that exists. */
+  private object(schema: ObjectSchema, endian: Endian, shared?: object): object {
     const { reader, state } = this;
     const start = reader.offset;
     if (++this.depth > this.settings.maxDepth) throw tooDeep(this.settings.maxDepth, start);
@@ -282,7 +289,7 @@ class BinaryReadInterpreter {
     const { steps, tail, looksBack } = layoutOf(schema);
     const outer = this.earlier;
     // The constructor, where there is one, runs only once every field has been read.
-    const instance = schema.create ? undefined : blankInstance(schema, start);
+    const instance = shared ?? (schema.create ? undefined : blankInstance(schema, start));
     const values = looksBack || !instance ? [] : undefined;
     if (values) this.earlier = values;
     for (const step of steps) {
@@ -305,7 +312,10 @@ class BinaryReadInterpreter {
     }
     this.earlier = outer;
     this.depth--;
-    return instance ?? instanceFrom(schema, values ?? [], start);
+    const made = instance ?? instanceFrom(schema, values ?? [], start);
+    if (schema.afterDecode && (shared || holdsShared(schema))) (state as GraphReadState).postpone(schema, made, start);
+    else schema.afterDecode?.(made, start);
+    return made;
   }
 
   private emptyOrMissing(field: Field, endian: Endian): unknown {
@@ -346,5 +356,11 @@ class BinaryReadInterpreter {
 
 /** Reads a value at the reader's offset by walking its schema. */
 export function interpretRead(schema: Schema, settings: BinarySettings, reader: ByteReader): unknown {
-  return new BinaryReadInterpreter(reader, settings).value(schema, settings.endian);
+  const graph = holdsShared(schema) ? new GraphReadState(reader) : undefined;
+  const value = new BinaryReadInterpreter(reader, settings, graph ?? new ReadState(reader)).value(
+    schema,
+    settings.endian,
+  );
+  graph?.finish(reader, isSharedRoot(schema));
+  return value;
 }

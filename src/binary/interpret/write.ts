@@ -7,20 +7,22 @@ import { insertVaru32 } from "../../bytes/varint.js";
 import type { ByteWriter } from "../../bytes/writer.js";
 import { checkKeys } from "../../runtime/collections.js";
 import { enumToNumber } from "../../runtime/enums.js";
-import { checkObject, chosenType, getField, omittedValue, soFar, variantIndex } from "../../runtime/instances.js";
+import { checkObject, getField, omittedValue, soFar } from "../../runtime/instances.js";
 import { tooDeep } from "../../runtime/limits.js";
 import type { Length, ListSchema, MapSchema, ObjectSchema, Prefix, Schema, StringSchema } from "../../runtime/model.js";
 import { fieldSegment, itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { STRING, VARINT_PREFIX } from "../../runtime/scalars.js";
+import { chosenType, variantIndex } from "../../runtime/unions.js";
 import { changedSize, check, constantToWrite, isAbsent, normalizer } from "../../runtime/values.js";
-import { itemSize, itemsMayBeEmpty, layoutOf, leastSizeOf, prefixSize } from "../plan/layout.js";
+import { holdsShared } from "../../schema/graph.js";
+import { isSharedRoot, itemSize, itemsMayBeEmpty, layoutOf, leastSizeOf, prefixSize } from "../plan/layout.js";
+import { GraphWriteState } from "../runtime/graph.js";
 import { countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
 import { WriteState } from "../runtime/message-state.js";
 import type { BinarySettings } from "../runtime/options.js";
 
 /** One walk over a value, which switches on the kind of each part. */
 class BinaryWriteInterpreter {
-  private readonly state = new WriteState();
   private depth = 0;
   /** The values of the current object's fields so far, when one of them looks back. */
   private earlier: unknown[] = [];
@@ -31,6 +33,7 @@ class BinaryWriteInterpreter {
   constructor(
     private readonly writer: ByteWriter,
     private readonly maxDepth: number,
+    private readonly state: WriteState,
   ) {}
 
   value(schema: Schema, value: unknown, endian: Endian): void {
@@ -109,8 +112,13 @@ class BinaryWriteInterpreter {
       case "converted":
         this.value(schema.inner, schema.to(value), endian);
         break;
-      case "constant":
-        this.value(schema.inner, constantToWrite(schema, value), endian);
+      case "constant": {
+        const constant = constantToWrite(schema, value);
+        if (!schema.literal) this.value(schema.inner, constant, endian);
+        break;
+      }
+      case "shared":
+        this.shared(schema.inner, value, schema.inner.endian ?? endian);
         break;
       case "endian":
         this.value(schema.inner, value, schema.endian);
@@ -261,6 +269,16 @@ class BinaryWriteInterpreter {
     }
   }
 
+  private shared(schema: ObjectSchema, value: unknown, endian: Endian): void {
+    const { writer } = this;
+    checkObject(schema, value);
+    const at = writer.claim(5);
+    writer.offset = (this.state as GraphWriteState).refer(writer.view, at, value, schema, () => {
+      this.object(schema, value, endian);
+      return writer.offset;
+    });
+  }
+
   private object(schema: ObjectSchema, value: unknown, endian: Endian): void {
     checkObject(schema, value);
     if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
@@ -311,6 +329,12 @@ export function interpretWrite(
   at: number,
 ): number {
   writer.offset = at;
-  new BinaryWriteInterpreter(writer, settings.maxDepth).value(schema, value, settings.endian);
+  const graph = holdsShared(schema) ? new GraphWriteState() : undefined;
+  new BinaryWriteInterpreter(writer, settings.maxDepth, graph ?? new WriteState()).value(
+    schema,
+    value,
+    settings.endian,
+  );
+  graph?.finish(writer, writer.offset, isSharedRoot(schema));
   return writer.offset;
 }

@@ -9,6 +9,7 @@ import type {
   SizedSchema,
   StringSchema,
 } from "../../runtime/model.js";
+import { withoutLayout } from "../../runtime/model.js";
 import { children, memoized, reachable } from "../../schema/graph.js";
 
 /** One stretch of an object's bytes: a field, or bit fields that together end on a byte. */
@@ -35,7 +36,12 @@ export function bitWidthOf(schema: Schema): number {
   if (schema.kind === "bool") return schema.bit ? 1 : 0;
   if (schema.kind === "enum") return bitWidthOf(schema.base);
   const wraps = schema.kind === "converted" || schema.kind === "constant" || schema.kind === "endian";
-  return wraps ? bitWidthOf(schema.inner) : 0;
+  return wraps || schema.kind === "logical" ? bitWidthOf(children(schema)[0]) : 0;
+}
+
+/** Says whether a node is a literal, which takes no bytes. */
+export function isLiteral(schema: Schema): boolean {
+  return schema.kind === "constant" && schema.literal;
 }
 
 /** Says whether a type needs the value of an earlier field of the object that holds it. */
@@ -97,13 +103,14 @@ export const fixedSizeOf: (schema: Schema) => number = memoized((schema) => {
     case "logical":
     case "constant":
     case "endian":
-      return sum(children(schema), fixedSizeOf);
+      return isLiteral(schema) ? 0 : sum(children(schema), fixedSizeOf);
     case "object": {
       if (schema.extensible || schema.fields.some((field) => field.when)) return Infinity;
       const { steps, tail } = layoutOf(schema);
       return sum(steps, (step) => stepSize(step, fixedSizeOf)) + tail;
     }
     case "interned":
+    case "shared":
     case "presence":
     case "union":
     case "choice":
@@ -129,7 +136,7 @@ function leastSize(schema: Schema, measure: (schema: Schema) => number): number 
     if (schema.length.kind === "nul" || schema.length.kind === "character") return 1;
     return leastRun(schema.length, inside) + (schema.kind === "sized" ? inside() : 0);
   }
-  return schema.kind === "presence" || children(schema).length === 0 ? 1 : inside();
+  return schema.kind === "presence" || schema.kind === "shared" || children(schema).length === 0 ? 1 : inside();
 }
 
 /** A variant that an earlier field names is the one way for the measure to meet its own type, so this stops there. */
@@ -152,7 +159,7 @@ function alignmentOf(schema: Schema): number {
   if (schema.kind === "object") return layoutOf(schema).alignment;
   if (schema.kind === "typedArray") return alignmentOf(schema.item);
   if (schema.kind === "string") return schema.encoding === "utf16le" ? 2 : 1;
-  if (schema.kind === "bytes" || schema.kind === "sized") return 1;
+  if (schema.kind === "bytes" || schema.kind === "sized" || isLiteral(schema)) return 1;
   if (schema.kind === "logical" && schema.binary.alignment) return schema.binary.alignment;
   const inside = children(schema);
   if (inside.length > 0) return Math.max(...inside.map(alignmentOf));
@@ -224,7 +231,14 @@ export function claimsBytes(schema: ListSchema | MapSchema): boolean {
 export function needsState(root: Schema, direction: "write" | "read"): boolean {
   return reachable(root).some((schema) => {
     if (schema.kind === "sized") return direction === "read" && prepaidSizeOf(schema) > 0;
-    if (schema.kind === "typedArray" || !("item" in schema || "key" in schema)) return schema.kind === "interned";
+    if (schema.kind === "typedArray" || !("item" in schema || "key" in schema))
+      return schema.kind === "interned" || schema.kind === "shared";
     return itemSize(schema, leastSizeOf) === 0 || (direction === "read" && claimsBytes(schema));
   });
+}
+
+/** Says whether the root value is itself the first shared object. */
+export function isSharedRoot(root: Schema): boolean {
+  const bare = withoutLayout(root);
+  return bare.kind === "object" && bare.shared;
 }

@@ -2,7 +2,7 @@ import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
 import { chargeItems, emptyCollection, joinedParts, putEntry, startCounting } from "../../codegen/collections.js";
 import { titleOf } from "../../codegen/names.js";
-import { checkDepth, depthLimit, instantiate } from "../../codegen/objects.js";
+import { checkDepth, depthLimit, instantiate, runHooks } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { finishList } from "../../runtime/collections.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
@@ -88,6 +88,7 @@ export class ProtobufReadCompiler {
       ${this.body(message, locals, "", js`path`)}
       const instance = ${instantiate(program, schema, values, js`origin`)};
       ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}
+      ${runHooks(program, schema, js`instance`, js`origin`)}
       return instance;`;
   }
 
@@ -293,6 +294,8 @@ export class ProtobufReadCompiler {
           ${defers(member) ? js`if (${start} >= 0) ${value} = ${this.variant(shape, own)};` : NOTHING}
           ${conversions}`;
       }
+      case "literal":
+        return js`${value} = ${shape.value};`;
       case "selector": {
         const chosen = locals[shape.oneof].number;
         return js`${value} = ${shape.big ? js`BigInt(${chosen})` : chosen};`;

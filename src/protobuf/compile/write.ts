@@ -11,7 +11,7 @@ import type { Program } from "../../codegen/program.js";
 import { putNumber, reserve, writingRoutine } from "../../codegen/scalars.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { weightOf } from "../../schema/graph.js";
-import { entrySegment, selectedCase } from "../runtime/members.js";
+import { checkImplied, entrySegment, selectedCase } from "../runtime/members.js";
 import type { ProtobufSettings } from "../runtime/model.js";
 import {
   type Conversion,
@@ -98,8 +98,15 @@ class ProtobufWriteCompiler {
         ${path} = ${fieldSegment(schema.fields[slot.index].name)};
         ${this.slot(message, owner, slot, prepared)}`;
     });
+    const literals = message.members.map(({ shape }) => {
+      if (shape.kind !== "literal") return NOTHING;
+      const value = program.local(shape.field.name);
+      return js`const ${value} = ${loadField(program, owner, shape.field)};
+        if (${value} !== ${shape.value}) ${program.use({ checkImplied })}(${program.bind(shape, "literal")}, ${value});`;
+    });
     return js`${checkInstance(program, schema, owner)}
       ${checkDepth(program, maxDepth, 1)}
+      ${literals}
       let ${path} = "";
       ${atPath(program, path, fields)}
       const ${kept} = ${owner}[${program.use({ UNKNOWN })}];

@@ -68,6 +68,7 @@ class ProtobufReadInterpreter {
     const [values, skipped] = this.body(message, ranges, (index) => fieldSegment(schema.fields[index].name));
     const instance = instanceFrom(schema, values, ranges[0]);
     keepUnknown(instance, this.reader, skipped);
+    schema.afterDecode?.(instance, ranges[0]);
     this.depth--;
     return instance;
   }
@@ -190,6 +191,8 @@ class ProtobufReadInterpreter {
         const value = isNested(chosen.element) ? this.nested(chosen.element, found.ranges) : found.value;
         return chosen.conversion ? chosen.conversion.from(value, found.offset) : value;
       }
+      case "literal":
+        return shape.value;
       case "selector": {
         const number = all[shape.oneof]?.slot.number ?? 0;
         return shape.big ? BigInt(number) : number;

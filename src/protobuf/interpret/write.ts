@@ -3,11 +3,12 @@ import { writeString } from "../../bytes/text-write.js";
 import { insertVaru32, putVaru32, putVaru64, zigzag32, zigzag64 } from "../../bytes/varint.js";
 import type { ByteWriter } from "../../bytes/writer.js";
 import { enumToNumber } from "../../runtime/enums.js";
-import { checkObject, getField, variantIndex } from "../../runtime/instances.js";
+import { checkObject, getField } from "../../runtime/instances.js";
 import { tooDeep } from "../../runtime/limits.js";
 import { fieldSegment, itemSegment, within } from "../../runtime/paths.js";
+import { variantIndex } from "../../runtime/unions.js";
 import { check, isAbsent } from "../../runtime/values.js";
-import { entrySegment, selectedCase } from "../runtime/members.js";
+import { checkImplied, entrySegment, selectedCase } from "../runtime/members.js";
 import {
   type Case,
   DELIMITED,
@@ -42,6 +43,7 @@ class ProtobufWriteInterpreter {
     const { schema, members, slots } = message;
     checkObject(schema, owner);
     if (this.depth++ >= this.maxDepth) throw tooDeep(this.maxDepth);
+    for (const { shape } of members) if (shape.kind === "literal") checkImplied(shape, getField(owner, shape.field));
     const prepared: Prepared[] = [];
     for (const slot of slots) {
       const field = schema.fields[slot.index];
@@ -191,7 +193,7 @@ function prepare({ outer, presence, inner, shape }: Member, given: unknown, owne
   const held = outer ? outer.to(given) : given;
   const absent = presence !== undefined && isAbsent(presence, held);
   const value = inner && !absent ? inner.to(held) : held;
-  if (shape.kind !== "oneof") return [value, absent || shape.kind === "selector" ? 0 : shape.number];
+  if (shape.kind !== "oneof") return [value, absent || !("number" in shape) ? 0 : shape.number];
   if (shape.selector) return [value, selectedCase(shape, getField(owner, shape.selector.field), absent)];
   return [value, absent || shape.type.kind !== "union" ? 0 : shape.cases[variantIndex(shape.type, value)].number];
 }

@@ -11,7 +11,7 @@ import type {
   UnionSchema,
   ValueSchema,
 } from "../../runtime/model.js";
-import { withoutLayout } from "../../runtime/model.js";
+import { literalOf, withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { DATE, STRING } from "../../runtime/scalars.js";
 import { chain, constantValue, convertedKeys, setAsArray } from "../runtime/conversions.js";
@@ -78,7 +78,7 @@ function enumElement(type: EnumSchema, site: Site): EnumElement {
 
 function slotsOf(members: readonly Member[]): Slot[] {
   const slots = members.flatMap(({ shape }, index): Slot[] => {
-    if (shape.kind === "selector") return [];
+    if (shape.kind === "selector" || shape.kind === "literal") return [];
     if (shape.kind === "oneof") return shape.cases.map(({ number, element }) => ({ number, index, shape, element }));
     return [{ number: shape.number, index, shape, element: shape.kind === "map" ? undefined : shape.element }];
   });
@@ -165,6 +165,11 @@ export class Planner {
   private message(schema: ObjectSchema, place: string): Message {
     const known = this.messages.get(schema);
     if (known) return known;
+    if (schema.shared)
+      throw inexpressible(
+        "protobuf has no references, so it cannot keep a shared object's identity; remove the option, and refer by an id",
+        schema.name || place,
+      );
     const message: Message = { schema, ...bodyOf([]) };
     this.messages.set(schema, message);
 
@@ -172,9 +177,12 @@ export class Planner {
     const layers = schema.fields.map((field, index) => layersOf(field, paths[index]));
     const tags = schema.fields.map((field, index) => tagOf(field, paths[index]));
     const selectors = selectorsOf(schema, layers, paths);
+    const literals = schema.fields.map(({ type }, index) => (tags[index] ? undefined : literalOf(type)));
     const members = layers.map(({ core, ...wrappers }, index): Member => {
       const [path, given, selector] = [paths[index], tags[index], selectors.get(index)];
       const numberless = "the union's keys are its field numbers";
+      if (literals[index] !== undefined)
+        return plain({ kind: "literal", field: schema.fields[index], value: literals[index] });
       if (selector) {
         if (given) throw misdeclared(`the field does not travel, since ${numberless}; remove its @tag`, path);
         return plain(selector);
@@ -186,7 +194,8 @@ export class Planner {
       if (!given && tags.some(Boolean)) {
         throw misdeclared("the field has no @tag, though others have; tag every field, or none", path);
       }
-      return this.member(layers[index], given?.number ?? checkNumber(index + 1, path, "add @tag"), { ...given, path });
+      const position = literals.slice(0, index + 1).filter((value) => value === undefined).length;
+      return this.member(layers[index], given?.number ?? checkNumber(position, path, "add @tag"), { ...given, path });
     });
     Object.assign(message, bodyOf(members));
 

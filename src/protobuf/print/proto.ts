@@ -1,6 +1,7 @@
 import type { Type } from "../../../decorators/typing.js";
 import type { EnumSchema } from "../../runtime/model.js";
 import { withoutLayout } from "../../runtime/model.js";
+import { variantName } from "../../runtime/unions.js";
 import { schemaOf } from "../../schema/resolve.js";
 import { Planner } from "../plan/planner.js";
 import {
@@ -25,11 +26,13 @@ function block(head: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [`${head} {}`] : [`${head} {`, ...lines.map((line) => `  ${line}`), "}"];
 }
 
-/** A case is named after the selector's member, or else its class, or else its number. */
-function caseName({ selector }: Oneof, { number, element }: Case, oneofName: string): string {
+/** A case is named after the selector's member, or else its class or literal, or else its number. */
+function caseName({ selector, type: union }: Oneof, { number, element }: Case, oneofName: string): string {
   const type = selector && withoutLayout(selector.field.type);
   const member = type?.kind === "enum" ? type.members.find((entry) => entry.number === number)?.name : undefined;
-  const name = member ?? (element.kind === "message" ? element.message.schema.name : "");
+  const variant = union.kind === "union" ? union.variants.find(({ tag }) => tag === number) : undefined;
+  const name =
+    member ?? (variant && variantName(variant)) ?? (element.kind === "message" ? element.message.schema.name : "");
   if (name === "") return `${oneofName}${number}`;
   return /[a-z]/.test(name) ? name[0].toLowerCase() + name.slice(1) : name.toLowerCase();
 }
@@ -65,7 +68,7 @@ class Printer {
     // A map brings a nested message with it, which takes a name in this scope and hides any type of that name.
     const entries = new Set<string>();
     const names = message.members.map(({ shape }, index) => {
-      if (shape.kind === "selector") return "";
+      if (shape.kind === "selector" || shape.kind === "literal") return "";
       const wanted = identifier(message.schema.fields[index].name, "field");
       const name = scope.claim(wanted, (free) => shape.kind !== "map" || !scope.has(`${free}Entry`));
       if (shape.kind === "map") entries.add(scope.claim(`${pascalCase(name)}Entry`));
@@ -99,6 +102,7 @@ class Printer {
         return block(`oneof ${name}`, lines);
       }
       case "selector":
+      case "literal":
         return [];
     }
   }

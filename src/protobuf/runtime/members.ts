@@ -1,6 +1,9 @@
 import { DecodeError, EncodeError, show } from "../../errors.js";
-import { keySegment, valueSegment } from "../../runtime/paths.js";
-import type { Oneof, ScalarElement, Selector } from "./model.js";
+import type { ConstantSchema } from "../../runtime/model.js";
+import { withoutLayout } from "../../runtime/model.js";
+import { fieldSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
+import { constantToWrite } from "../../runtime/values.js";
+import type { Implied, Oneof, ScalarElement, Selector } from "./model.js";
 
 // The rules for absent fields, oneofs and entries, which both engines call.
 
@@ -53,4 +56,13 @@ export function selectedCase(oneof: Oneof, key: unknown, isAbsent: boolean): num
 export function entrySegment(member: number, key: unknown, index: number): string {
   if (member < 0) return "";
   return member === 0 ? keySegment(index) : valueSegment(key ?? {}, index);
+}
+
+/** Checks what an object holds for a literal field, which does not travel. */
+export function checkImplied({ field }: Implied, value: unknown): void {
+  try {
+    constantToWrite(withoutLayout(field.type) as ConstantSchema, value);
+  } catch (error) {
+    throw within(error, fieldSegment(field.name));
+  }
 }

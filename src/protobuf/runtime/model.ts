@@ -8,6 +8,7 @@ import type {
   EnumSchema,
   Field,
   ListSchema,
+  Literal,
   MapSchema,
   ObjectSchema,
   PresenceSchema,
@@ -108,7 +109,14 @@ export interface Selector {
   readonly big: boolean;
 }
 
-export type Shape = Single | List | Entries | Oneof | Selector;
+/** A `literal` field with no `@tag`. It does not travel, and takes no number. */
+export interface Implied {
+  readonly kind: "literal";
+  readonly field: Field;
+  readonly value: Literal;
+}
+
+export type Shape = Single | List | Entries | Oneof | Selector | Implied;
 
 /** A field of the program's. A write applies `outer`, `presence` and `inner` in that order, and a read in reverse. */
 export interface Member<Kind extends Shape = Shape> {
@@ -123,7 +131,7 @@ export interface Slot {
   readonly number: number;
   /** The index of its member. */
   readonly index: number;
-  readonly shape: Exclude<Shape, Selector>;
+  readonly shape: Exclude<Shape, Selector | Implied>;
   /** What follows the tag. A map's entries have none. */
   readonly element: Element | undefined;
 }

@@ -5,20 +5,24 @@ import { STRING } from "../scalars.js";
 
 /** What is written for a logical type. Each form's `to` is given only values of `base` that `check` has passed. */
 interface Definition<Value> extends Omit<LogicalSchema<Value>, "kind"> {
-  /** Throws an `EncodeError` for a value of `base` that the type does not have. */
-  check(value: Value): void;
+  /** Throws an `EncodeError` for a value of `base` that the type does not have, unless each `to` does. */
+  check?(value: Value): void;
 }
 
 /** Makes a logical type's node from its definition. */
 export function logicalType<Value>({ check, ...definition }: Definition<Value>): LogicalSchema {
-  const checked = <Given extends Form<Value>>(form: Given): Given => ({
-    ...form,
-    to(value: Value, little?: boolean) {
-      checkPrimitive(definition.base, value);
-      check(value);
-      return form.to(value, little);
-    },
-  });
+  const { base } = definition;
+  const checked = <Given extends Form<Value>>(form: Given): Given => {
+    const { to } = form;
+    return {
+      ...form,
+      to(value: Value, little?: boolean) {
+        if (base) checkPrimitive(base, value);
+        check?.(value);
+        return to(value, little);
+      },
+    };
+  };
   const [binary, protobuf, text] = [definition.binary, definition.protobuf, definition.text].map(checked);
   return Object.freeze({ kind: "logical", ...definition, binary, protobuf, text });
 }

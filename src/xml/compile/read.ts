@@ -10,7 +10,7 @@ import {
   putEntry,
 } from "../../codegen/collections.js";
 import { titleOf } from "../../codegen/names.js";
-import { checkDepth, conditionTest, depthLimit, instantiate, switchOnCase } from "../../codegen/objects.js";
+import { checkDepth, conditionTest, depthLimit, instantiate, runHooks, switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { addItem, checkNewKey, finishList } from "../../runtime/collections.js";
 import { canBeMissing, missingValue } from "../../runtime/instances.js";
@@ -82,7 +82,10 @@ class XmlReadCompiler {
         return js`${target} = ${this.object(shape.body)}(${node}, depth + 1${this.counter});`;
       case "union":
         return js`switch (${program.use({ variantOf })}(${node}, ${program.bind(shape, "unionShape")})) {
-            ${shape.variants.map((variant, index) => js`case ${index}: ${this.element(variant, node, target)} break;`)}
+            ${shape.variants.map(
+              (variant, index) => js`case ${index}: {
+${this.element(variant, node, target)}\nbreak;\n}`,
+            )}
           }`;
       case "choice":
         return switchOnCase(program, shape.schema, this.earlier, offset, (type) =>
@@ -285,7 +288,9 @@ class XmlReadCompiler {
         ${linksToItself(schema) ? this.charge(1, js`element.offset`) : NOTHING}
         ${this.find(body, nodes)}
         ${fields}
-        return ${instantiate(program, schema, values, js`element.offset`)};`;
+        const instance = ${instantiate(program, schema, values, js`element.offset`)};
+        ${runHooks(program, schema, js`instance`, js`element.offset`)}
+        return instance;`;
       program.declareFunction(name, `read ${schema.name}`, js`element, depth${this.counter}`, code);
     });
   }

@@ -97,7 +97,10 @@ class XmlWriteCompiler {
       }
       case "union":
         return js`switch (${pickVariant(program, shape.schema, value)}) {
-            ${shape.variants.map((variant, index) => js`case ${index}: ${this.element(variant, value, place)} break;`)}
+            ${shape.variants.map(
+              (variant, index) => js`case ${index}: {
+${this.element(variant, value, place)}\nbreak;\n}`,
+            )}
           }`;
       case "choice":
         return switchOnCase(program, shape.schema, place.earlier, undefined, (type) =>

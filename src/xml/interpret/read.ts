@@ -1,7 +1,8 @@
 import { addEntry, addItem, checkNewKey, emptyEntries, emptyList, finishList } from "../../runtime/collections.js";
-import { canBeMissing, chosenType, instanceFrom, missingValue, soFar } from "../../runtime/instances.js";
+import { canBeMissing, instanceFrom, missingValue, soFar } from "../../runtime/instances.js";
 import { countItems, tooDeep } from "../../runtime/limits.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
+import { chosenType } from "../../runtime/unions.js";
 import { linksToItself } from "../../schema/graph.js";
 import type { XmlNode } from "../parse/tree.js";
 import {
@@ -54,7 +55,7 @@ class XmlReadInterpreter {
       case "object":
         return this.object(shape.body, element);
       case "union":
-        return this.object(shape.variants[variantOf(element, shape)].body, element);
+        return this.element(shape.variants[variantOf(element, shape)], element);
       case "choice": {
         const type = chosenType(shape.schema, this.earlier[shape.schema.field.index], offset);
         return this.element(shape.cases.get(type) as Shape, element);
@@ -153,7 +154,9 @@ class XmlReadInterpreter {
     }
     this.earlier = outer;
     this.depth--;
-    return instanceFrom(schema, values, offset);
+    const instance = instanceFrom(schema, values, offset);
+    schema.afterDecode?.(instance, offset);
+    return instance;
   }
 }
 

@@ -1,15 +1,8 @@
 import { entriesOf, itemsOf } from "../../runtime/collections.js";
-import {
-  canBeMissing,
-  checkObject,
-  chosenType,
-  getField,
-  omittedValue,
-  soFar,
-  variantIndex,
-} from "../../runtime/instances.js";
+import { canBeMissing, checkObject, getField, omittedValue, soFar } from "../../runtime/instances.js";
 import { tooDeep } from "../../runtime/limits.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
+import { chosenType, variantIndex } from "../../runtime/unions.js";
 import { check, isAbsent, normalizer } from "../../runtime/values.js";
 import { checkLeftOut, deeper, enclose, NIL, secondAbsence } from "../runtime/markup.js";
 import { canVanish, type MapShape, type Member, type ObjectShape, type Shape, type Tag } from "../runtime/model.js";
@@ -55,7 +48,7 @@ class XmlWriteInterpreter {
       case "object":
         return this.object(shape, value, indent);
       case "union":
-        return this.object(shape.variants[variantIndex(shape.schema, value)], value, indent);
+        return this.element(shape.variants[variantIndex(shape.schema, value)], value, indent);
       case "choice": {
         const type = chosenType(shape.schema, this.earlier[shape.schema.field.index]);
         return this.element(shape.cases.get(type) as Shape, value, indent);

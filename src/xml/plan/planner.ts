@@ -4,12 +4,12 @@ import type { Field, MapSchema, ObjectSchema, Schema, UnionSchema, ValueSchema }
 import { withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, itemSegment, rootName } from "../../runtime/paths.js";
 import { children } from "../../schema/graph.js";
-import type { Body, Content, Member, Name, ObjectShape, Part, Plan, Shape, Tag } from "../runtime/model.js";
+import type { Body, Content, Member, Name, ObjectShape, Part, Plan, Shape, Tag, TypeLabel } from "../runtime/model.js";
 import { escapeAttribute, XSI } from "../text/characters.js";
 import type { Scalar } from "../text/scalar.js";
 import { holdsBytes, scalarOf, spacedList } from "../text/spellings.js";
 import { checkName, type FieldAnnotations, fieldAnnotations, fieldNamespaces, rootAnnotation } from "./annotations.js";
-import { baseClass, typeName } from "./type-names.js";
+import { baseClass, typeName, variantNames } from "./type-names.js";
 
 /** Where an element is being planned. */
 interface Site {
@@ -21,7 +21,9 @@ interface Site {
 }
 
 const RENAME_CLASS = "give the class another in its option { name }";
-const ROOT_PREFIXES = ` xmlns:xsd="http://www.w3.org/2001/XMLSchema" xmlns:xsi="${XSI}"`;
+const XSD = "http://www.w3.org/2001/XMLSchema";
+const XSD_TYPES = /^(string|boolean|float|double|decimal|dateTime|base64Binary|(unsigned)?(byte|short|int|long))$/i;
+const ROOT_PREFIXES = ` xmlns:xsd="${XSD}" xmlns:xsi="${XSI}"`;
 
 function refuse(reason: string, path: string): SchemaError {
   return new SchemaError("declaration", reason, { path });
@@ -75,7 +77,7 @@ function takesNil(shape: Shape): boolean {
 function defaultName(type: Schema, namespace: string, path: string): Name {
   const { name, guessed } = typeName(type);
   const schema = core(type, true);
-  const variants = schema.kind === "union" ? schema.variants.map(({ object }) => object.name) : undefined;
+  const variants = schema.kind === "union" ? variantNames(schema) : undefined;
   return { name: checkName(name, RENAME_CLASS, path), namespace, aliases: guessed ? "any" : variants };
 }
 
@@ -131,7 +133,7 @@ class Planner {
       case "object":
         return { kind: "object", tag, body: this.body(schema, tag.namespace, path) };
       case "union":
-        return this.union(schema, tag, path);
+        return this.union(schema, tag, site);
       case "choice": {
         const cases = children(schema).map((type): [Schema, Shape] => {
           const object = withoutLayout(type);
@@ -156,18 +158,39 @@ class Planner {
     return { kind: "map", tag, schema, content, entry, entryContent, key, value };
   }
 
-  private union(schema: UnionSchema, tag: Tag, path: string): Shape {
-    const names = schema.variants.map(({ object }) => object.name);
+  private union(schema: UnionSchema, tag: Tag, site: Site): Shape {
+    const { path } = site;
+    const names = variantNames(schema);
     const twice = names.find((name, index) => names.indexOf(name) !== index);
     if (twice) throw refuse(`two variants are named ${twice}, so xsi:type fits both; ${RENAME_CLASS}`, path);
-    const variants = schema.variants.map(({ object }) => this.variant(object, tag, path));
+    const planned = schema.variants.map(({ object, type }, index): [Shape, TypeLabel] => {
+      const name = names[index];
+      if (object) {
+        const shape = this.variant(object, tag, path, name);
+        return [shape, { typeName: name, typeNamespaces: shape.body.content.typeNamespaces }];
+      }
+      const isBuiltIn = XSD_TYPES.test(name) && name === typeName(type).name;
+      const shape = this.shape(
+        type,
+        { ...tag, open: `${tag.open} xsi:type="${isBuiltIn ? "xsd:" : ""}${name}"` },
+        site,
+      );
+      return [shape, { typeName: name, typeNamespaces: [...(isBuiltIn ? [XSD] : []), tag.namespace, ""] }];
+    });
     const base = baseClass(schema);
-    const index = schema.variants.findIndex(({ object }) => object.class === base);
-    return { kind: "union", tag, schema, variants, base: index };
+    const index = schema.variants.findIndex(({ object }) => base && object?.class === base);
+    return {
+      kind: "union",
+      tag,
+      schema,
+      variants: planned.map(([shape]) => shape),
+      labels: planned.map(([, label]) => label),
+      base: index,
+    };
   }
 
-  private variant(schema: ObjectSchema, tag: Tag, path: string): ObjectShape {
-    const name = checkName(schema.name, RENAME_CLASS, path);
+  private variant(schema: ObjectSchema, tag: Tag, path: string, given = schema.name): ObjectShape {
+    const name = checkName(given, RENAME_CLASS, path);
     const namespace = rootAnnotation(schema.annotations, name).namespace || tag.namespace;
     const label =
       namespace === tag.namespace
@@ -218,6 +241,11 @@ class Planner {
     this.bodies.set(schema, byNamespace);
     const known = byNamespace.get(namespace);
     if (known) return known;
+    if (schema.shared) {
+      const reason =
+        "XML has no references, so it cannot keep a shared object's identity; remove the option, and refer by an id";
+      throw new SchemaError("unsupported", reason, { path: schema.name || outerPath });
+    }
     const members: Member[] = [];
     const [elements, attributes]: Part[][] = [[], []];
     const owner = schema.name || outerPath;

@@ -2,7 +2,9 @@ import { nameOf, ownRecord } from "../../../decorators/metadata.js";
 import type { IntegerType } from "../../bytes/integers.js";
 import type { Class, Schema, UnionSchema } from "../../runtime/model.js";
 import { withoutLayout } from "../../runtime/model.js";
+import { variantName } from "../../runtime/unions.js";
 import { outlineClass } from "../../schema/classes.js";
+import { isName } from "../text/characters.js";
 import { holdsBytes } from "../text/spellings.js";
 
 /** What XmlSerializer calls a type, as an array's item or as the root. */
@@ -30,13 +32,26 @@ function arrayName({ name, runtime, guessed }: TypeName): TypeName {
 
 /** The nearest class that every variant is or extends: in .NET, the declared type of the field. */
 export function baseClass({ variants }: UnionSchema): Class | undefined {
-  const classes = variants.map(({ object }) => object.class as Class);
+  const classes = variants.flatMap(({ object }) => object?.class ?? []);
+  if (classes.length < variants.length) return undefined;
   const covers = (base: Class) =>
     classes.every((each) => each === base || Object.prototype.isPrototypeOf.call(base, each));
   for (let base = classes[0]; base.prototype && base !== Object; base = Object.getPrototypeOf(base)) {
     if (covers(base)) return base;
   }
   return undefined;
+}
+
+/** What `xsi:type` calls each variant: its class or struct, or else its literal, its type or its tag. */
+export function variantNames({ variants }: UnionSchema): string[] {
+  const taken = new Set(variants.map(({ object }) => object?.name));
+  return variants.map((variant) => {
+    if (variant.object?.class || variant.object?.name) return variant.object.name;
+    const choices = [variantName(variant), variant.object ? "" : typeName(variant.type).name];
+    const name = choices.find((each) => isName(each) && !taken.has(each)) ?? `Variant${variant.tag}`;
+    taken.add(name);
+    return name;
+  });
 }
 
 function unionName(schema: UnionSchema): TypeName {

@@ -5,7 +5,7 @@ import { within } from "../../runtime/paths.js";
 import type { XmlNode } from "../parse/tree.js";
 import { isBlank, XSI } from "../text/characters.js";
 import type { Scalar } from "../text/scalar.js";
-import type { Content, Name, Part, UnionShape } from "./model.js";
+import type { Content, Name, Part, TypeLabel, UnionShape } from "./model.js";
 import type { XmlSettings } from "./options.js";
 
 // What both readers ask of the tree. `depth` is always the count of objects that enclose a node's children.
@@ -54,7 +54,7 @@ function typeOf(element: XmlNode): string | undefined {
 }
 
 /** Says what is wrong with the namespace of an `xsi:type` that has the name of this content's class, if anything. */
-function foreignType(element: XmlNode, { typeName, typeNamespaces = [] }: Content): string | undefined {
+function foreignType(element: XmlNode, { typeName, typeNamespaces = [] }: TypeLabel): string | undefined {
   const type = attributeOf(element, "type", XSI);
   const namespace = type?.valueNamespace;
   if (!type || (namespace !== undefined && typeNamespaces.includes(namespace))) return undefined;
@@ -268,10 +268,10 @@ export function textOf(element: XmlNode, strict: boolean): string {
 }
 
 /** Finds the variant that `xsi:type` names, or else the element's own name, or else the base class. -1 is none. */
-export function findVariant(element: XmlNode, { variants, base, tag }: UnionShape): number {
+export function findVariant(element: XmlNode, { labels, base, tag }: UnionShape): number {
   const type = typeOf(element);
   const name = type ?? (tag.aliases && element.name);
-  const index = variants.findIndex(({ body }) => body.schema.name === name);
+  const index = labels.findIndex(({ typeName }) => typeName === name);
   return index < 0 && type === undefined ? base : index;
 }
 
@@ -279,13 +279,13 @@ export function findVariant(element: XmlNode, { variants, base, tag }: UnionShap
 export function variantOf(element: XmlNode, shape: UnionShape): number {
   const index = findVariant(element, shape);
   if (index >= 0) {
-    const foreign = foreignType(element, shape.variants[index].body.content);
+    const foreign = foreignType(element, shape.labels[index]);
     if (foreign) throw new DecodeError("union", foreign, { offset: element.offset });
     return index;
   }
   checkNotNil(element);
   const type = typeOf(element);
-  const names = shape.variants.map(({ body }) => body.schema.name);
+  const names = shape.labels.map(({ typeName = "" }) => typeName);
   const near = names.find((name) => name.toLowerCase() === type?.toLowerCase());
   const found = type === undefined ? "none" : show(type) + (near ? `, which differs only by letter case` : "");
   const reason = `expected an xsi:type of ${names.join(" or ")}, found ${found}`;

@@ -37,17 +37,20 @@ export interface Part {
   readonly repeats: boolean;
 }
 
+/** The one `xsi:type` that an element may have, where that matters, and the namespaces in which that name is its type. */
+export interface TypeLabel {
+  readonly typeName?: string;
+  readonly typeNamespaces?: readonly string[];
+}
+
 /** All that an element with children may hold. */
-export interface Content {
+export interface Content extends TypeLabel {
   readonly elements: readonly Part[];
   readonly attributes: readonly Part[];
   /** The path segment of the field that takes its text, if one does. */
   readonly text: string | undefined;
   /** It is a collection, a tuple or an entry, so it must know at least one of its children. */
   readonly wraps: boolean;
-  /** The one `xsi:type` that it may have, where that matters, and the namespaces in which that name is its class. */
-  readonly typeName?: string;
-  readonly typeNamespaces?: readonly string[];
 }
 
 export type Shape =
@@ -114,7 +117,8 @@ export interface UnionShape {
   readonly kind: "union";
   readonly tag: Tag;
   readonly schema: UnionSchema;
-  readonly variants: readonly ObjectShape[];
+  readonly variants: readonly Shape[];
+  readonly labels: readonly TypeLabel[];
   /** The variant that all the others extend, which needs no `xsi:type`, or -1. */
   readonly base: number;
 }

@@ -1,0 +1,100 @@
+import { hasTag } from "../../bytes/primitives.js";
+import { DecodeError, EncodeError, show } from "../../errors.js";
+import { countJsonItems } from "../limits.js";
+import type { Form } from "../model.js";
+import { fieldSegment, itemSegment, within } from "../paths.js";
+import { STRING } from "../scalars.js";
+import { logicalType } from "./define.js";
+
+/** JSON has no classes for `maxDepth` to count, so its arrays and objects have a limit of their own. */
+const MAX_DEPTH = 512;
+const TOO_DEEP = `expected JSON that nests at most ${MAX_DEPTH} deep`;
+
+function isPlain(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || (Object.getPrototypeOf(prototype) === null && hasTag(value, "Object"));
+}
+
+/** Unlike `JSON.stringify`, this refuses what it would alter, and keeps the sign of zero. */
+function spell(value: unknown, depth: number): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  if (value === null || typeof value === "boolean" || Number.isFinite(value))
+    return Object.is(value, -0) ? "-0" : String(value);
+  const isArray = Array.isArray(value);
+  if (typeof value !== "object" || !(isArray || isPlain(value))) {
+    const reason = `expected a JSON value, found ${show(value)}, which JSON would alter; convert it, or leave it out`;
+    throw new EncodeError(typeof value === "number" ? "range" : "type", reason);
+  }
+  if (depth === MAX_DEPTH) throw new EncodeError("limit", `${TOO_DEEP}; break the cycle if there is one`);
+  const keys = isArray ? undefined : Object.keys(value);
+  let text = "";
+  for (let index = 0; index < (keys ?? (value as unknown[])).length; index++) {
+    try {
+      const item = spell(Reflect.get(value, keys ? keys[index] : index), depth + 1);
+      text += (index > 0 ? "," : "") + (keys ? `${JSON.stringify(keys[index])}:${item}` : item);
+    } catch (error) {
+      throw within(error, keys ? fieldSegment(keys[index]) : itemSegment(index));
+    }
+  }
+  return keys ? `{${text}}` : `[${text}]`;
+}
+
+/** Says whether a number in JSON text is read as it is spelled. A fraction may be rounded, but not an integer. */
+export function isExactNumber(spelling: string): boolean {
+  const value = Number(spelling);
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || Number.isNaN(value)) return true;
+  return (
+    Number.isFinite(value) &&
+    (/[.e]/i.test(spelling) || String(value) === spelling || String(BigInt(value)) === spelling)
+  );
+}
+
+const NUMBER = /-?\d[\d.e+-]*/iy;
+
+/** Checks what `JSON.parse` would not: the depth, the count of items, and that no integer is rounded. */
+function checkText(text: string, offset: number): void {
+  let depth = 0;
+  let items = 0;
+  let isOpening = false;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character <= " ") continue;
+    const closes = character === "]" || character === "}";
+    if (character === "," || (isOpening && !closes)) items++;
+    isOpening = character === "[" || character === "{";
+    if (closes) depth--;
+    else if (isOpening && ++depth > MAX_DEPTH) throw new DecodeError("limit", TOO_DEEP, { offset });
+    else if (character === '"') for (at++; at < text.length && text[at] !== '"'; at++) at += +(text[at] === "\\");
+    else if (character === "-" || (character >= "0" && character <= "9")) {
+      NUMBER.lastIndex = at;
+      const [spelling = "-"] = NUMBER.exec(text) ?? [];
+      at += spelling.length - 1;
+      if (isExactNumber(spelling)) continue;
+      throw new DecodeError(
+        "range",
+        `expected a number that JavaScript can hold, found ${show(spelling)}; send it as a string`,
+        { offset },
+      );
+    }
+  }
+  countJsonItems(items, offset);
+}
+
+function parse(text: string, offset: number): unknown {
+  checkText(text, offset);
+  try {
+    return JSON.parse(text);
+  } catch (cause) {
+    throw new DecodeError("invalid", `expected JSON, found ${show(text)}`, { offset, cause });
+  }
+}
+
+const asText: Form<unknown, string> = { type: STRING, to: (value) => spell(value, 0), from: parse };
+
+export const json = logicalType({
+  name: "json",
+  base: undefined,
+  binary: asText,
+  protobuf: { ...asText, from: (text: string, offset) => (text === "" ? null : parse(text, offset)) },
+  text: asText,
+});
