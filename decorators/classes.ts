@@ -10,7 +10,7 @@ import {
   openRecord,
   recordField,
 } from "./metadata.js";
-import type { Fields, FieldsFor, Infer, Type } from "./typing.js";
+import type { Fields, FieldsFor, Infer, Type, Untyped } from "./typing.js";
 
 /** The options of a `struct`. */
 export interface StructOptions {
@@ -27,8 +27,7 @@ export interface StructOptions {
   /** Its objects keep their identity within a message, so that cycles work. Only the positional format and JSON have it. */
   shared?: boolean;
   /** Runs on each decoded object once its fields are set, a parent class's first. */
-  // biome-ignore lint/suspicious/noExplicitAny: a decorator's argument cannot learn its class, and must work unannotated
-  afterDecode?: (value: any) => void;
+  afterDecode?: (value: Untyped) => void;
 }
 
 /** The options of a class. A subclass inherits all but `name` and a factory. */

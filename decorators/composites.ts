@@ -1,7 +1,7 @@
 import type { StructOptions } from "./classes.js";
 import { fieldDecorator, needsCall } from "./metadata.js";
 import { cachedType } from "./type-cache.js";
-import type { Fields, Infer, InferFields, LengthOptions, Type, WireType } from "./typing.js";
+import type { Fields, Formula, Infer, InferFields, LengthOptions, Type, WireType } from "./typing.js";
 
 /** An Array. */
 export const array = needsCall(
@@ -69,13 +69,15 @@ export interface UnionOptions<Otherwise extends Type = Type> {
   tag?: WireType<number> | WireType<bigint>;
   /** An earlier field whose value is the variant's key. No tag is written. */
   field?: string;
-  /** With `field`: the type for any other value of that field. */
+  /** A function that gives the variant's key. No tag is written. */
+  key?: Formula<unknown>;
+  /** With `field` or `key`: the type for any other key. */
   otherwise?: Otherwise;
 }
 
 /**
  * One of several types, each under its tag, which in a list is its position. A value picks its variant by its class, by
- * a `literal` field or by its JavaScript kind. With `field`, the variants may be of any type.
+ * a `literal` field or by its JavaScript kind. With `field` or `key`, the variants may be of any type.
  */
 export const union = needsCall(
   "union",

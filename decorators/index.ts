@@ -28,7 +28,19 @@ export {
   u64Enum,
 } from "./enums.js";
 export * from "./logical.js";
-export { bigEndian, defaultValue, littleEndian, nullable, optional, padding, when } from "./modifiers.js";
+export {
+  at,
+  bigEndian,
+  type ChecksumOptions,
+  checksum,
+  computed,
+  defaultValue,
+  littleEndian,
+  nullable,
+  optional,
+  padding,
+  when,
+} from "./modifiers.js";
 export {
   bits,
   bool,
@@ -55,6 +67,7 @@ export {
   vari64,
   varu32,
   varu64,
+  vlq,
 } from "./scalars.js";
 export type {
   Annotation,

@@ -1,7 +1,7 @@
 import type { ModifierName } from "./declaration.js";
 import { fieldDecorator, needsCall } from "./metadata.js";
 import { cachedType } from "./type-cache.js";
-import type { Annotation, Condition, Modifier } from "./typing.js";
+import type { Annotation, Condition, Formula, Modifier, Untyped } from "./typing.js";
 
 function modifier<Added>(modifier: ModifierName): Modifier<Added> {
   const declaration = { kind: "modifier", modifier } as const;
@@ -24,14 +24,49 @@ export function annotation<Decorator = Annotation>(key: string, value: unknown):
   return fieldDecorator({ kind: "annotation", key, value });
 }
 
-/** Puts `count` bytes before the field: zeros on write, ignored on read. */
-export const padding = needsCall("padding", (count: number): Annotation => annotation("padding", count));
+/** Puts zeros before the field, which are ignored on read: so many, or up to a multiple from the object's start. */
+export const padding = needsCall(
+  "padding",
+  (count: number | { to: number }): Annotation => annotation("padding", count),
+);
 
-/** The field is there only when `condition` holds for the fields before it. */
+/** The field is there only when `condition` holds for the fields before it, and those of the enclosing object. */
 export const when = needsCall(
   "when",
-  // biome-ignore lint/suspicious/noExplicitAny: a decorator's argument cannot learn its class, and must work unannotated
-  <SoFar = any>(condition: (soFar: SoFar) => unknown): Condition => annotation("when", condition),
+  <SoFar = Untyped, Parent = Untyped>(condition: (soFar: SoFar, parent: Parent) => unknown): Condition =>
+    annotation("when", condition),
+);
+
+/**
+ * The field is filled in on write, whatever it holds: with the length, count or offset that refers to it, or when
+ * called, with what a function makes of the whole object.
+ */
+export const computed: Condition & (<Owner = Untyped>(make: (owner: Owner) => unknown) => Condition) = fieldDecorator(
+  { kind: "annotation", key: "computed", value: undefined },
+  (make: unknown) => annotation("computed", make),
+);
+
+/** The options of `checksum`. By default it covers all the fields before its own. */
+export interface ChecksumOptions {
+  /** The first field that it covers. */
+  from?: string;
+  /** The last field that it covers. */
+  to?: string;
+  /** What each of the field's own bytes counts as, if they are covered. Defaults to 0. */
+  fill?: number;
+}
+
+/** The field holds what `compute` makes of some fields' bytes. It is filled in on write, and checked on read. */
+export const checksum = needsCall(
+  "checksum",
+  (compute: (bytes: Uint8Array) => unknown, options?: ChecksumOptions): Condition =>
+    annotation("checksum", { compute, options }),
+);
+
+/** The field lies at an offset from the start of the message, and takes no room among its neighbours. */
+export const at = needsCall(
+  "at",
+  (offset: { field: string } | Formula<number | bigint>): Annotation => annotation("at", offset),
 );
 
 /** The value of a field that the input lacks. An object is copied for each use, and a function is called. */

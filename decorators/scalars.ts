@@ -32,6 +32,8 @@ export const vari32 = scalar<number>("vari32");
 export const varu64 = scalar<bigint>("varu64");
 /** A signed 64-bit integer in 1 to 10 bytes (zigzag, then LEB128). */
 export const vari64 = scalar<bigint>("vari64");
+/** An unsigned 28-bit integer in 1 to 4 bytes, the highest bits first, as in MIDI. */
+export const vlq = scalar<number>("vlq");
 /** A single-precision float. Values are rounded to it. */
 export const f32 = scalar<number>("f32");
 /** A double-precision float: any JavaScript number. */
@@ -63,10 +65,47 @@ export const bytes: Configurable<Uint8Array, LengthOptions> = fieldDecorator({ k
   fieldDecorator({ kind: "bytes", options }),
 );
 
-/** An integer of 1 to 32 bits, which shares bytes with its neighbours. */
+type WideBits =
+  | 33
+  | 34
+  | 35
+  | 36
+  | 37
+  | 38
+  | 39
+  | 40
+  | 41
+  | 42
+  | 43
+  | 44
+  | 45
+  | 46
+  | 47
+  | 48
+  | 49
+  | 50
+  | 51
+  | 52
+  | 53
+  | 54
+  | 55
+  | 56
+  | 57
+  | 58
+  | 59
+  | 60
+  | 61
+  | 62
+  | 63
+  | 64;
+
+/** An integer of 1 to 64 bits, which shares bytes with its neighbours. Above 32 bits it is a bigint. */
 export const bits = needsCall(
   "bits",
-  (width: number, options?: { signed?: boolean }): WireType<number> => fieldDecorator({ kind: "bits", width, options }),
+  <Width extends number>(
+    width: Width,
+    options?: { signed?: boolean },
+  ): WireType<Width extends WideBits ? bigint : number> => fieldDecorator({ kind: "bits", width, options }),
 );
 
 /** Takes the type from `design:type`, which needs `experimentalDecorators` and `emitDecoratorMetadata`. */

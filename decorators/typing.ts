@@ -143,7 +143,7 @@ type Decoded<Entry> = Entry extends readonly (infer Decorator)[]
   ? Stacked<Exclude<Decorator, Condition>>
   : Infer<Entry>;
 
-/** What `when` makes. */
+/** What `when`, `computed` and `checksum` make: a field that may be left out. */
 export interface Condition extends Annotation {
   /** For the type checker only. */
   readonly "~adds": undefined;
@@ -173,8 +173,22 @@ export type Plain<T> = T extends string | number | bigint | boolean | Absence | 
           : { readonly [Index in keyof T]: Plain<T[Index]> }
         : { [Key in keyof T as T[Key] extends Function ? never : Key]: Plain<T[Key]> };
 
-/** Where a length comes from: a prefix of an integer type, a fixed number, an earlier field, or all that is left. */
-export type Length = WireType<number> | WireType<bigint> | number | { field: string } | "rest";
+// biome-ignore lint/suspicious/noExplicitAny: a decorator's argument cannot learn its class, and must work unannotated
+export type Untyped = any;
+
+/** Works something out from the fields so far, and from those of the enclosing object so far. */
+export type Formula<Result> = (soFar: Untyped, parent: Untyped) => Result;
+
+/** Where a length comes from: a prefix, a fixed number, an earlier field, a function, an end mark, or all that is left. */
+export type Length =
+  | WireType<number>
+  | WireType<bigint>
+  | number
+  | { field: string }
+  | Formula<number | bigint>
+  | { until: (item: Untyped) => unknown }
+  | { terminator: number }
+  | "rest";
 
 /** The options of a type that has a length. */
 export interface LengthOptions {

@@ -1,7 +1,21 @@
 // Prints a WAV file's format, and rewrites it:  npx tsx examples/wav.ts input.wav [output.wav]
 import { readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { array, bytes, type Codec, codec, constant, sized, string, u8, u16, u32, union, when } from "bytecast";
+import {
+  array,
+  bytes,
+  type Codec,
+  codec,
+  computed,
+  constant,
+  sized,
+  string,
+  u8,
+  u16,
+  u32,
+  union,
+  when,
+} from "bytecast";
 
 // Unlike a string of fixed length, this keeps a NUL and whatever follows it.
 const fourCharacters = sized(string({ length: "rest", encoding: "latin1" }), { length: 4 });
@@ -27,13 +41,13 @@ export class Fact {
 /** The id chooses the body. The samples, and any chunk not listed here, stay as bytes. */
 export class Chunk {
   @fourCharacters id!: string;
-  @u32 size!: number;
+  @computed @u32 size?: number;
 
   @sized(union({ "fmt ": Format, fact: Fact }, { field: "id", otherwise: remainder }), { length: { field: "size" } })
   body!: Format | Fact | Uint8Array;
 
-  // A field, not @padding, so that a byte other than zero survives.
-  @when((chunk: Chunk) => chunk.size % 2 === 1) @u8 pad?: number;
+  // A field, not @padding, so that a byte other than zero survives. It is null where a file leaves it out.
+  @when((chunk) => chunk.size % 2 === 1) @computed((chunk: Chunk) => chunk.pad ?? 0) @u8 pad?: number | null;
 }
 
 /** What the file's byte count covers. */
@@ -82,16 +96,14 @@ export function codecFor(start: Uint8Array): Pick<Codec<Wave>, "engine" | "seria
       const wave = waves.deserialize(spliced(file, padAt, padAt, 0));
       const last = wave.contents.chunks.at(-1);
       if (last?.pad === undefined) return waves.deserialize(file);
-      if (padAt === end) last.pad = undefined;
+      if (padAt === end) last.pad = null;
       return wave;
     },
     serialize(wave) {
-      const { chunks } = wave.contents;
-      const last = chunks.at(-1);
-      if (!last || last.size % 2 === 0 || last.pad !== undefined) return waves.serialize(wave);
-      const contents = { ...wave.contents, chunks: chunks.with(-1, { ...last, pad: 0 }) };
-      const file = waves.serialize({ ...wave, contents });
-      return spliced(file, endOf(file) - 1, endOf(file));
+      const file = waves.serialize(wave);
+      const { pad, body } = wave.contents.chunks.at(-1) ?? {};
+      const isOdd = body instanceof Uint8Array ? body.length % 2 : Number(body?.extension.length) % 2;
+      return pad === null && isOdd ? spliced(file, endOf(file) - 1, endOf(file)) : file;
     },
   };
 }

@@ -35,6 +35,8 @@ export interface ErrorPlace {
   line?: number;
   column?: number;
   cause?: unknown;
+  /** @internal How many more bytes could make the value whole, at the least. It defaults to 1 for `"truncated"`. */
+  needed?: number;
 }
 
 // A registered symbol lets `instanceof` recognise errors from a second copy of the library.
@@ -92,11 +94,19 @@ export class DecodeError extends BytecastError {
   declare readonly line?: number;
   /** For text formats, the column of the fault, from 1. */
   declare readonly column?: number;
+  /** @internal */
+  declare needed: number;
 
   constructor(code: ErrorCode, reason: string, place: ErrorPlace = {}) {
     super(code, reason, place);
     this.offset = place.offset ?? 0;
     if (place.line !== undefined) Object.assign(this, { line: place.line, column: place.column });
+    Object.defineProperty(this, "needed", { value: place.needed ?? +(code === "truncated"), writable: true });
+  }
+
+  /** The input ended early, and more of it could make the value whole. */
+  get incomplete(): boolean {
+    return this.needed > 0;
   }
 }
 
@@ -110,8 +120,21 @@ for (const [name, { prototype }] of Object.entries({ BytecastError, SchemaError,
 
 /** Makes the same error in other words, or at another offset. */
 export function reworded(error: DecodeError, reason: string, offset = error.offset): DecodeError {
-  const { code, path, line, column } = error;
-  return new DecodeError(code, reason, { path, offset, line, column, ...("cause" in error && { cause: error.cause }) });
+  const { code, path, line, column, needed } = error;
+  return new DecodeError(code, reason, {
+    path,
+    offset,
+    line,
+    column,
+    needed,
+    ...("cause" in error && { cause: error.cause }),
+  });
+}
+
+/** Notes that an error arose inside bytes whose length is known, which no more input could mend. Returns the error. */
+export function complete<Thrown>(error: Thrown): Thrown {
+  if (error instanceof DecodeError) error.needed = 0;
+  return error;
 }
 
 /** Shows a value in a message, briefly and without running any of its code. */

@@ -1,41 +1,44 @@
+import type { Endian } from "../bytes/endian.js";
 import { ByteReader } from "../bytes/reader.js";
 import { ByteWriter } from "../bytes/writer.js";
 import { SchemaError } from "../errors.js";
-import type { ObjectSchema, Schema } from "../runtime/model.js";
+import type { Field, ObjectSchema, Schema } from "../runtime/model.js";
+import { isCounted } from "../runtime/model.js";
 import { fieldSegment, rootName } from "../runtime/paths.js";
 import { checkDeclared, checkDeclaredDefault } from "../schema/declared-values.js";
-import { children, holdsShared } from "../schema/graph.js";
+import { children, dependenciesOf, holdsShared, offersParent, reachable, wantsParent } from "../schema/graph.js";
 import { interpretRead } from "./interpret/read.js";
 import { interpretWrite } from "./interpret/write.js";
-import { bitRunAt, bitWidthOf, fixedSizeOf, layoutOf, leastSizeOf, refersBack, sum } from "./plan/layout.js";
+import { checkBackfill } from "./plan/backfill.js";
+import {
+  bitRunAt,
+  bitWidthOf,
+  fixedSizeOf,
+  isBitArray,
+  layoutOf,
+  leastSizeOf,
+  refersBack,
+  sum,
+  takesRest,
+} from "./plan/layout.js";
 
 function refuse(path: string, reason: string): SchemaError {
   return new SchemaError("layout", reason, { path });
 }
 
-/** Says whether a value can run to the end of its input. */
-function takesRest(root: Schema): boolean {
-  const reached = new Set([root]);
-  for (const schema of reached) {
-    if ("length" in schema) {
-      if (schema.length.kind === "rest") return true;
-    } else if (schema.kind !== "shared" && (schema.kind !== "object" || !schema.extensible)) {
-      for (const child of children(schema)) reached.add(child);
-    }
-  }
-  return false;
-}
-
 const REST_CURE = 'give it a length, or wrap it in sized() so that "rest" ends there';
 
-/** Throws unless a constant or a default fits its layout. */
-function checkFit(schema: Schema, value: unknown): void {
-  if (refersBack(schema)) return;
-  const settings = { endian: "little", zeroCopy: false, maxDepth: 512, maxItems: Infinity, pool: false } as const;
+/** Throws unless a constant or a default fits its layout, and returns its bytes. */
+function checkFit(schema: Schema, value: unknown, endian: Endian = "little"): Uint8Array {
+  if (refersBack(schema)) return new Uint8Array(0);
+  const settings = { endian, zeroCopy: false, maxDepth: 512, maxItems: Infinity, pool: false } as const;
   const writer = new ByteWriter();
-  // A bit field is put into the byte at the start, and does not move the offset.
-  const size = interpretWrite(schema, settings, writer, value, 0) + Math.ceil(bitWidthOf(schema) / 8);
-  if (schema.kind === "constant") interpretRead(schema, settings, new ByteReader(writer.buffer.subarray(0, size)));
+  // A bit field stands alone as the one item of an array.
+  const isBits = bitWidthOf(schema) > 0;
+  const type: Schema = isBits ? { kind: "array", item: schema, length: { kind: "fixed", count: 1 } } : schema;
+  const size = interpretWrite(type, settings, writer, isBits ? [value] : value, 0);
+  if (schema.kind === "constant") interpretRead(type, settings, new ByteReader(writer.buffer.subarray(0, size)));
+  return writer.buffer.slice(0, size);
 }
 
 function holdsTuple(schema: Schema): boolean {
@@ -61,16 +64,19 @@ function checkObject(schema: ObjectSchema, owner: string): void {
     if (takesRest(field.type)) {
       if (schema.extensible)
         throw refuse(path, `no field could be appended after one that takes the "rest"; ${REST_CURE}`);
-      const next = steps[index + 1]?.fields[0].name;
-      if (next !== undefined) {
-        throw refuse(
-          owner + fieldSegment(next),
-          `the field comes after ${field.name}, which takes the "rest"; move that last, ${REST_CURE}`,
-        );
+      const varies = ({ type, when, multiple }: Field) =>
+        type.kind !== "placed" && (when || multiple || (bitWidthOf(type) === 0 && fixedSizeOf(type) === Infinity));
+      const next = steps
+        .slice(index + 1)
+        .flatMap((step) => step.fields)
+        .find(varies);
+      if (next) {
+        const reason = `the field has no fixed size, and comes after ${field.name}, which takes the "rest"; move that last, ${REST_CURE}`;
+        throw refuse(owner + fieldSegment(next.name), reason);
       }
     }
     if (schema.align === 1) return;
-    if (field.when || (bits === 0 && fixedSizeOf(field.type) === Infinity)) {
+    if (field.when || field.multiple || (bits === 0 && fixedSizeOf(field.type) === Infinity)) {
       throw refuse(path, "an aligned class needs fields of fixed size; give this one a fixed length, or remove align");
     }
     if (holdsTuple(field.type)) throw refuse(path, "C has no tuples or maps to align; use a struct with its own align");
@@ -86,10 +92,15 @@ function checkObject(schema: ObjectSchema, owner: string): void {
 /** A shared object's fields are read after the root value, so nothing before that may depend on them. */
 function checkSharing(schema: Schema, path: string): void {
   const why = "a shared object's fields are read last";
-  if (schema.kind === "converted" && holdsShared(schema))
-    throw refuse(path, `${why}, so a conversion cannot take one; use afterDecode`);
+  if (
+    (schema.kind === "converted" || (schema.kind === "array" && schema.length.kind === "until")) &&
+    holdsShared(schema)
+  )
+    throw refuse(path, `${why}, so a conversion or until cannot take one; use afterDecode`);
   if (schema.kind === "shared" && takesRest(schema.inner))
     throw refuse(path, `a shared class cannot take the "rest"; ${REST_CURE}`);
+  if (schema.kind === "placed" || (schema.kind === "shared" && wantsParent(schema.inner)))
+    throw refuse(path, `${why}, so it can have no parent, and its message no @at`);
   if (schema.kind !== "object") return;
   const first = schema.fields.findIndex(({ type }) => holdsShared(type));
   if (first < 0) return;
@@ -100,11 +111,15 @@ function checkSharing(schema: Schema, path: string): void {
       "an old reader could not skip a shared object; remove extensible, and use bytecast/evolve",
     );
   }
-  const reader = schema.fields.slice(first + 1).find(({ when }) => when);
+  const reader = schema.fields
+    .slice(first + 1)
+    .find(
+      ({ when, type }) => when || offersParent(type) || dependenciesOf(type).some(({ kind }) => kind === "formula"),
+    );
   if (reader)
     throw refuse(
       path + fieldSegment(reader.name),
-      `${why}, so a condition cannot see ${name}; move this field before it`,
+      `${why}, so a function cannot see ${name}; move this field before it`,
     );
 }
 
@@ -125,8 +140,11 @@ function checkType(schema: Schema, path: string): void {
   if (schema.kind !== "array" && schema.kind !== "set" && schema.kind !== "map" && schema.kind !== "record") return;
   if (inside.some(takesRest))
     throw refuse(path, `an item that takes the "rest" leaves nothing for the next; ${REST_CURE}`);
-  if (schema.length.kind === "rest" && sum(inside, leastSizeOf) === 0) {
-    throw refuse(path, 'items that can be empty cannot be counted from the "rest"; use a length prefix');
+  if (!isCounted(schema.length) && (isBitArray(schema) || sum(inside, leastSizeOf) === 0)) {
+    throw refuse(
+      path,
+      'items that can be empty, or are bits, cannot be counted from the "rest" or by an end mark; use a length prefix',
+    );
   }
 }
 
@@ -139,16 +157,16 @@ export function checkedLayout(root: Schema): Schema {
 
   function visit(schema: Schema, path: string, mayBeBits: boolean): void {
     const isBits = bitWidthOf(schema) > 0;
-    if (isBits && !mayBeBits) {
+    if (isBits && !mayBeBits && !isBitArray(schema)) {
       throw refuse(
         path,
-        "a bit field must be a field of its own, always present; use bool or u8 here, or a struct of bit fields",
+        "a bit field must be a field of its own, always present; use bool or u8 here, a struct of bit fields, or variants of one width",
       );
     }
     if (schema.kind === "constant")
       valueChecks.push(() => checkDeclared("constant", path, () => checkFit(schema, undefined)));
     if (schema.kind !== "object") {
-      for (const child of children(schema)) visit(child, path, isBits);
+      for (const child of children(schema)) visit(child, path, isBits || isBitArray(schema));
       checkType(schema, path);
       if (isGraph) checkSharing(schema, path);
     } else if (!seen.has(schema)) {
@@ -161,6 +179,11 @@ export function checkedLayout(root: Schema): Schema {
           valueChecks.push(() => checkDeclaredDefault(field, place, (value) => checkFit(field.type, value)));
       }
       checkObject(schema, owner);
+      checkBackfill(
+        schema,
+        owner,
+        () => schema === root && !schema.fields.some(({ type }) => reachable(type).includes(root)),
+      );
       if (isGraph) checkSharing(schema, owner);
     }
   }
@@ -170,4 +193,14 @@ export function checkedLayout(root: Schema): Schema {
     throw refuse(rootName(root), `shared objects follow the root value, so it cannot take the "rest"; ${REST_CURE}`);
   for (const checkValue of valueChecks) checkValue();
   return root;
+}
+
+/** The bytes that every message of a type begins with, as far as its first constant tells. */
+export function magicOf(schema: Schema, endian: Endian): Uint8Array | undefined {
+  if (schema.kind === "constant") return bitWidthOf(schema) > 0 ? undefined : checkFit(schema, undefined, endian);
+  if (schema.kind === "endian") return magicOf(schema.inner, schema.endian);
+  const first = schema.kind === "object" && !schema.extensible ? schema.fields[0] : undefined;
+  return first && !first.when && !first.padding
+    ? magicOf(first.type, (schema as ObjectSchema).endian ?? endian)
+    : undefined;
 }

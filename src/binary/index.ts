@@ -1,12 +1,14 @@
 import type { Type } from "../../decorators/typing.js";
 import { ENDIAN } from "../bytes/endian.js";
+import type { ByteReader } from "../bytes/reader.js";
+import { mayStartWith } from "../bytes/signatures.js";
 import { assembleCodec, type Routines } from "../codec/assemble.js";
 import { cachedCodecs } from "../codec/cache.js";
 import type { Codec } from "../codec/contract.js";
 import { entryPoints } from "../codec/entry.js";
 import { BOOLEAN } from "../options.js";
 import type { Schema } from "../runtime/model.js";
-import { checkedLayout } from "./check.js";
+import { checkedLayout, magicOf } from "./check.js";
 import { compileRead } from "./compile/read.js";
 import { compileWrite } from "./compile/write.js";
 import { interpretRead } from "./interpret/read.js";
@@ -25,7 +27,12 @@ const entry = entryPoints(
       write: (writer, value, at) => interpretWrite(plan, settings, writer, value, at),
       read: (reader) => interpretRead(plan, settings, reader),
     }),
-    assemble: assembleCodec,
+    assemble(routines, root, schema, settings) {
+      const magic = magicOf(schema, settings.endian);
+      const isHopeless =
+        magic && (({ buffer, end }: ByteReader, start: number) => !mayStartWith(buffer.subarray(start, end), magic));
+      return assembleCodec({ ...routines, isHopeless }, root, schema, settings);
+    },
   }),
 );
 

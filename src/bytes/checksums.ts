@@ -1,3 +1,5 @@
+import { checkPrimitive } from "./primitives.js";
+
 let crcTables: Int32Array | undefined;
 
 /** Eight tables of 256: table n holds the CRC of a byte followed by n zero bytes. */
@@ -14,8 +16,9 @@ function makeCrcTables(): Int32Array {
   return tables;
 }
 
-/** Continues gzip's CRC-32, which starts at 0, for runtimes that offer none. pako keeps its own private. */
-export function crc32(bytes: Uint8Array, previous: number): number {
+/** The CRC-32 of gzip, ZIP and PNG. `previous` continues that of the bytes before these. */
+export function crc32(bytes: Uint8Array, previous = 0): number {
+  checkPrimitive({ kind: "bytes" }, bytes);
   crcTables ??= makeCrcTables();
   const tables = crcTables;
   let crc = ~previous;

@@ -52,7 +52,10 @@ function countOfBytes(count: number): string {
 
 /** The error for a value of `size` bytes at `offset`, when the input stops at `end`. */
 export function truncated(size: number, offset: number, end: number): DecodeError {
-  return new DecodeError("truncated", `expected ${countOfBytes(size)}, found ${end - offset}`, { offset });
+  return new DecodeError("truncated", `expected ${countOfBytes(size)}, found ${end - offset}`, {
+    offset,
+    needed: size - (end - offset),
+  });
 }
 
 /** The error for bytes that are left after a value. */

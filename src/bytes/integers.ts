@@ -2,7 +2,7 @@ import { EncodeError, show } from "../errors.js";
 
 /** Describes an integer type. */
 export function integer(name: string, bits: number, signed: boolean, form: IntegerType["form"]): IntegerType {
-  const big = bits === 64;
+  const big = bits > 32;
   const span = 1n << BigInt(signed ? bits - 1 : bits);
   const convert = big ? BigInt : Number;
   const [min, max] = [convert(signed ? -span : 0n), convert(span - 1n)];
@@ -24,6 +24,7 @@ export const INTEGERS = {
   vari32: integer("vari32", 32, true, "varint"),
   varu64: integer("varu64", 64, false, "varint"),
   vari64: integer("vari64", 64, true, "varint"),
+  vlq: integer("vlq", 28, false, "varint"),
 } as const;
 
 /** Says whether a value is of the type's JavaScript kind and within its range. */
@@ -62,7 +63,7 @@ export interface IntegerType {
   readonly bits: number;
   readonly signed: boolean;
   readonly form: "fixed" | "varint" | "bits";
-  /** The value and its bounds are bigints, which is so for 64 bits. */
+  /** The value and its bounds are bigints, which is so above 32 bits. */
   readonly big: boolean;
   readonly min: number | bigint;
   readonly max: number | bigint;

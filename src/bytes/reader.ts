@@ -9,7 +9,7 @@ import type { IntegerType } from "./integers.js";
 import { INTEGERS } from "./integers.js";
 import { dateAt } from "./primitives.js";
 import { readString } from "./text-read.js";
-import { readVaru32, readVaru64, unzigzag32, unzigzag64 } from "./varint.js";
+import { readVaru32, readVaru64, readVlq, unzigzag32, unzigzag64 } from "./varint.js";
 
 /** The options of a `ByteReader`. */
 export interface ReaderOptions {
@@ -217,6 +217,7 @@ export class ByteReader {
     const { bits, signed } = type;
     if (type.form === "varint") {
       this.take(0);
+      if (type.name === "vlq") return readVlq(this, this.offset);
       if (type.big) return signed ? unzigzag64(readVaru64(this, this.offset)) : readVaru64(this, this.offset);
       return signed ? unzigzag32(readVaru32(this, this.offset)) : readVaru32(this, this.offset);
     }

@@ -20,3 +20,8 @@ export function unwrapAdvice(bytes: Uint8Array): string | undefined {
 export function hex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ") || "nothing";
 }
+
+/** Whether `bytes` agree with `magic` as far as both go. */
+export function mayStartWith(bytes: Uint8Array, magic: ArrayLike<number>): boolean {
+  return bytes.subarray(0, magic.length).every((byte, index) => byte === magic[index]);
+}

@@ -102,3 +102,25 @@ export function zigzag64(value: bigint): bigint {
 export function unzigzag64(value: bigint): bigint {
   return (value >> 1n) ^ -(value & 1n);
 }
+
+/** Writes a checked value as MIDI does, the highest seven bits first, into room that exists. Returns the end offset. */
+export function putVlq(view: DataView, at: number, value: number): number {
+  for (let shift = 7 * varu32Size(value) - 7; shift >= 0; shift -= 7)
+    view.setUint8(at++, ((value >> shift) & 0x7f) | (shift > 0 ? 0x80 : 0));
+  return at;
+}
+
+/** Reads what `putVlq` writes at `start`, and leaves the reader after it. */
+export function readVlq(reader: ByteReader, start: number): number {
+  let value = 0;
+  for (let at = start; at < reader.end; ) {
+    const byte = reader.buffer[at++];
+    value = (value << 7) | (byte & 0x7f);
+    if (byte < 0x80) {
+      reader.offset = at;
+      return value;
+    }
+    if (at === start + 4) throw overflow(28, start);
+  }
+  throw unfinished(start);
+}

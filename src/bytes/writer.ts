@@ -8,7 +8,7 @@ import { fitsInteger, INTEGERS, integerError } from "./integers.js";
 import { allocate } from "./native.js";
 import { checkPrimitive, F32, F64 } from "./primitives.js";
 import { writeString } from "./text-write.js";
-import { putVaru32, putVaru64, zigzag32, zigzag64 } from "./varint.js";
+import { putVaru32, putVaru64, putVlq, zigzag32, zigzag64 } from "./varint.js";
 
 /** The options of a `ByteWriter`. */
 export interface WriterOptions {
@@ -196,7 +196,7 @@ export class ByteWriter {
       this.offset =
         typeof value === "bigint"
           ? putVaru64(this.view, this.offset, type.signed ? zigzag64(value) : value)
-          : putVaru32(this.view, this.offset, type.signed ? zigzag32(value) : value);
+          : (type.name === "vlq" ? putVlq : putVaru32)(this.view, this.offset, type.signed ? zigzag32(value) : value);
       return this;
     }
     const little = isLittle(endian);

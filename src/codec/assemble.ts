@@ -12,7 +12,7 @@ import {
 } from "../bytes/scratch.js";
 import { unwrapAdvice } from "../bytes/signatures.js";
 import type { ByteWriter } from "../bytes/writer.js";
-import { DecodeError, EncodeError, reworded, SchemaError, show } from "../errors.js";
+import { complete, DecodeError, EncodeError, reworded, SchemaError, show } from "../errors.js";
 import { rooted } from "../runtime/paths.js";
 import type { Codec } from "./contract.js";
 
@@ -22,6 +22,8 @@ export interface Routines {
   write(writer: ByteWriter, value: unknown, at: number): number;
   /** Reads a value from `reader.offset`, no further than `reader.end`, and leaves `reader.offset` after it. */
   read(reader: ByteReader): unknown;
+  /** Says whether the message at `start`, which `error` found to be cut short, could not be whole with any more input. */
+  isHopeless?(reader: ByteReader, start: number, error: DecodeError): boolean;
   /** The generated text, or `""` for an interpreter. */
   source: string;
 }
@@ -50,9 +52,16 @@ function isLost(reader: ByteReader): boolean {
 }
 
 /** Finishes an error in the message at `start`, with what that looks like if it is one of our wrappers. */
-function readError(thrown: unknown, root: string, reader: ByteReader, start: number): unknown {
+function readError(
+  thrown: unknown,
+  root: string,
+  reader: ByteReader,
+  start: number,
+  isHopeless: Routines["isHopeless"],
+): unknown {
   if (isLost(reader)) return rooted(detachedInput(), root, DecodeError);
   const error = rooted(thrown, root, DecodeError);
+  if (error instanceof DecodeError && error.incomplete && isHopeless?.(reader, start, error)) complete(error);
   // A codec with no root is itself a wrapper, and has its own advice.
   const advice = root !== "" && unwrapAdvice(reader.buffer.subarray(start, reader.end));
   return advice && error instanceof DecodeError ? reworded(error, `${error.reason}; ${advice}`) : error;
@@ -60,7 +69,7 @@ function readError(thrown: unknown, root: string, reader: ByteReader, start: num
 
 /** Builds the public face of an engine's routines. `root` starts the path of every error. */
 export function assembleCodec<T>(
-  { write, read, source }: Routines,
+  { write, read, source, isHopeless }: Routines,
   root: string,
   _plan?: unknown,
   { pool } = { pool: false },
@@ -119,7 +128,7 @@ export function assembleCodec<T>(
         return value as T;
       } catch (error) {
         reader.end = reader.length;
-        throw readError(error, root, reader, 0);
+        throw readError(error, root, reader, 0, isHopeless);
       } finally {
         returnReader(reader);
       }
@@ -147,7 +156,7 @@ export function assembleCodec<T>(
       } catch (error) {
         reader.offset = offset;
         reader.end = end;
-        throw readError(error, root, reader, offset);
+        throw readError(error, root, reader, offset, isHopeless);
       }
     },
   };

@@ -28,11 +28,17 @@ export function atValue(program: Program, key: Code, index: Code, body: Body): C
 }
 
 /** Runs `body` on each of the items from `from` up to `count`. It may assign to the item's local. */
-export function eachItem(program: Program, items: Code, count: Code, body: (item: Code) => Code, from = js`0`): Code {
+export function eachItem(
+  program: Program,
+  items: Code,
+  count: Code,
+  body: (item: Code, index: Code) => Code,
+  from = js`0`,
+): Code {
   const [index, item] = [program.local("index"), program.local("item")];
   const loop = js`for (; ${index} < ${count}; ${index}++) {
     let ${item} = ${items}[${index}];
-    ${body(item)}
+    ${body(item, index)}
   }`;
   return js`let ${index} = ${from};
     ${atItem(program, index, loop)}`;

@@ -1,10 +1,9 @@
 import { F64 } from "../bytes/primitives.js";
-import { checkObject, hasPrivateFields, omittedValue } from "../runtime/instances.js";
+import { checkObject, hasPrivateFields } from "../runtime/instances.js";
 import { tooDeep } from "../runtime/limits.js";
-import type { ChoiceSchema, Field, ObjectSchema, Schema, UnionSchema, Variant } from "../runtime/model.js";
+import type { Field, ObjectSchema, Schema, UnionSchema, Variant } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
-import { unknownCase, variantIndex } from "../runtime/unions.js";
-import { normalizer } from "../runtime/values.js";
+import { variantIndex } from "../runtime/unions.js";
 import { depthOf } from "../schema/graph.js";
 import { type Code, join, js, list, NOTHING } from "./code.js";
 import { property, titleOf } from "./names.js";
@@ -55,7 +54,7 @@ function sampleOf({ type, when }: Field): number | null {
  * it changes its mind. It also discards the code when the last instance dies, so one sample is kept, with no user's data.
  * With fewer than all the fields, this is what a `@when` condition sees.
  */
-function partialInstance(program: Program, schema: ObjectSchema, values: readonly Code[]): Code {
+export function partialInstance(program: Program, schema: ObjectSchema, values: readonly Code[]): Code {
   const names = values.map((_, index) => schema.fields[index].name);
   if (schema.create) {
     return js`{ ${join(
@@ -115,58 +114,6 @@ export function pickVariant(program: Program, schema: UnionSchema, value: Code):
     },
     js`${program.use({ variantIndex })}(${program.bind(schema, "unionType")}, ${value})`,
   );
-}
-
-/** Runs the code of the type that an earlier field's value names. A reader passes the `offset` for the error. */
-export function switchOnCase(
-  program: Program,
-  schema: ChoiceSchema,
-  earlier: readonly Code[],
-  offset: Code | undefined,
-  codeOf: (type: Schema) => Code,
-): Code {
-  const key = earlier[schema.field.index];
-  const cases = schema.cases.map(
-    (entry) => js`case ${entry.key}: {
-      ${codeOf(entry.type)}
-      break;
-    }`,
-  );
-  const refusal = () =>
-    js`throw ${program.use({ unknownCase })}(${program.bind(schema, "unionType")}, ${list(key, offset)});`;
-  return js`switch (${key}) {
-    ${cases}
-    default: {
-      ${schema.otherwise ? codeOf(schema.otherwise) : refusal()}
-    }
-  }`;
-}
-
-/** Evaluates the `@when` of the field that comes after the `earlier` ones. A reader passes its `offset`. */
-export function conditionTest(program: Program, schema: ObjectSchema, earlier: readonly Code[], offset?: Code): Code {
-  const condition = program.bind(schema.fields[earlier.length].when, "condition");
-  return js`${condition}(${list(partialInstance(program, schema, earlier), offset)})`;
-}
-
-/**
- * Puts the code that writes the field after the `earlier` ones under its condition. With `looksBack`, it leaves `value`
- * as a reader will see it.
- */
-export function underCondition(
-  program: Program,
-  schema: ObjectSchema,
-  earlier: readonly Code[],
-  looksBack: boolean,
-  value: Code,
-  write: Code,
-): Code {
-  const field = schema.fields[earlier.length];
-  const normalize = looksBack ? normalizer(field.type) : undefined;
-  const present = normalize ? js`${write}\n${value} = ${program.bind(normalize, "normalize")}(${value});` : write;
-  if (!field.when) return present;
-  return js`if (${conditionTest(program, schema, earlier)}) {
-      ${present}
-    } else ${value} = ${program.use({ omittedValue })}(${program.bind(field, `${titleOf(field.name)}Field`)}, ${value});`;
 }
 
 /** Returns `maxDepth` if the type can nest deeper than that. Otherwise its code need not count. */

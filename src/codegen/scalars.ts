@@ -5,8 +5,10 @@ import type { FloatType } from "../bytes/primitives.js";
 import {
   putVaru32,
   putVaru64,
+  putVlq,
   readVaru32,
   readVaru64,
+  readVlq,
   unzigzag32,
   unzigzag64,
   zigzag32,
@@ -53,6 +55,7 @@ export function store(type: NumberSchema, offset: Code, value: Code, endian: End
 /** Writes a checked number into room that exists. */
 export function putNumber(program: Program, type: NumberSchema, value: Code, endian: Endian): Code {
   if (!isVarint(type)) return js`${store(type, js`at`, value, endian)} at += ${type.bits / 8};`;
+  if (type.name === "vlq") return js`at = ${program.use({ putVlq })}(view, at, ${value});`;
   const wire = type.signed ? js`${program.use(type.big ? { zigzag64 } : { zigzag32 })}(${value})` : value;
   if (type.big) return js`at = ${program.use({ putVaru64 })}(view, at, ${wire});`;
   if (type.signed) return js`at = ${program.use({ putVaru32 })}(view, at, ${wire});`;
@@ -85,7 +88,7 @@ export function takeNumber(program: Program, type: NumberSchema, target: Code, e
     ? js`${target} = ${program.use({ readVaru64 })}(reader, at); at = reader.offset;`
     : js`${target} = at < end ? buffer[at] : 128;
       if (${target} < 128) at += 1;
-      else { ${target} = ${program.use({ readVaru32 })}(reader, at); at = reader.offset; }`;
+      else { ${target} = ${program.use(type.name === "vlq" ? { readVlq } : { readVaru32 })}(reader, at); at = reader.offset; }`;
   if (!type.signed) return unsigned;
   return js`${unsigned}
     ${target} = ${program.use(type.big ? { unzigzag64 } : { unzigzag32 })}(${target});`;

@@ -1,6 +1,7 @@
 import { writeBytes } from "../bytes/blocks.js";
 import { assembleCodec } from "../codec/assemble.js";
 import type { Codec } from "../codec/contract.js";
+import { complete } from "../errors.js";
 import { type EnvelopeSettings, seal, unseal } from "./envelope.js";
 import { coderToWrite } from "./formats.js";
 import {
@@ -45,7 +46,14 @@ export function compressed<T>(codec: Codec<T>, options: CompressedOptions = {}):
   const assembled = assembleCodec<T>(
     {
       write: (writer, value, at) => writeBytes(writer, at, serialize(value as T)),
-      read: (reader) => codec.deserialize(unseal(reader, maxOutputLength)),
+      read(reader) {
+        const message = unseal(reader, maxOutputLength);
+        try {
+          return codec.deserialize(message);
+        } catch (error) {
+          throw complete(error);
+        }
+      },
       source: codec.source,
     },
     "",

@@ -1,14 +1,14 @@
 import { backend } from "#backend";
 import { concatenate, own } from "../bytes/chunks.js";
 import type { ByteReader } from "../bytes/reader.js";
-import { hex } from "../bytes/signatures.js";
+import { hex, mayStartWith } from "../bytes/signatures.js";
 import { ByteWriter } from "../bytes/writer.js";
-import { DecodeError } from "../errors.js";
+import { complete, DecodeError } from "../errors.js";
 import { cutShort } from "./backends/backend.js";
 import { decompressToChunks } from "./decompress.js";
 import { applyDelta, findSampling, type SampleWidth, undoDelta } from "./delta.js";
 import { ALGORITHM_NUMBERS, coderToWrite, littleEndian32 } from "./formats.js";
-import { adviceFor, mayStartWith } from "./layout.js";
+import { adviceFor } from "./layout.js";
 import type { Settings } from "./options.js";
 
 // docs/compression.md specifies these bytes.
@@ -87,7 +87,8 @@ export function unseal(reader: ByteReader, limit: number): Uint8Array {
   const payloadLength = method === 0 ? length : reader.varu32();
   const payloadStart = reader.offset;
   const payloadEnd = payloadStart + payloadLength;
-  if (payloadEnd + CHECKSUM_LENGTH > end) throw cutShort(`an envelope's ${payloadLength} bytes and checksum`, end);
+  if (payloadEnd + CHECKSUM_LENGTH > end)
+    throw cutShort(`an envelope's ${payloadLength} bytes and checksum`, end, payloadEnd + CHECKSUM_LENGTH - end);
   reader.offset = payloadEnd + CHECKSUM_LENGTH;
   const expected = littleEndian32(backend.crc32(input.subarray(start, payloadEnd), 0));
   const found = input.subarray(payloadEnd, reader.offset);
@@ -112,7 +113,9 @@ export function unseal(reader: ByteReader, limit: number): Uint8Array {
   try {
     chunks = decompressToChunks(input.subarray(0, payloadEnd), payloadStart, algorithm, length);
   } catch (error) {
-    throw error instanceof DecodeError && error.code === "limit" ? wrongLength(length, "more", start + 3) : error;
+    throw error instanceof DecodeError && error.code === "limit"
+      ? wrongLength(length, "more", start + 3)
+      : complete(error);
   }
   const output = width && chunks.length === 1 ? chunks[0] : own(chunks);
   if (output.length !== length) throw wrongLength(length, String(output.length), start + 3);

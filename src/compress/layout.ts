@@ -1,5 +1,5 @@
 import { backend } from "#backend";
-import { hex, unwrapAdvice } from "../bytes/signatures.js";
+import { hex, mayStartWith, unwrapAdvice } from "../bytes/signatures.js";
 import { DecodeError } from "../errors.js";
 import { type Coder, cutShort } from "./backends/backend.js";
 import { coderToRead, littleEndian32, WRAPPERS } from "./formats.js";
@@ -26,11 +26,6 @@ const GZIP_MAGIC = [0x1f, 0x8b];
 const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 const SKIPPABLE_MAGIC = [0x2a, 0x4d, 0x18];
 const GZIP_FLAGS = { headerChecksum: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 };
-
-/** Whether `bytes` agree with `magic` as far as both go. */
-export function mayStartWith(bytes: Uint8Array, magic: ArrayLike<number>): boolean {
-  return bytes.subarray(0, magic.length).every((byte, index) => byte === magic[index]);
-}
 
 function mayBeZlib(bytes: Uint8Array): boolean {
   return (bytes[0] & 0x8f) === 8 && (bytes.length < 2 || (bytes[0] * 256 + bytes[1]) % 31 === 0);

@@ -1,9 +1,9 @@
 import type { FileHandle } from "node:fs/promises";
 import { backend } from "#backend";
 import { concatenate, EMPTY, slices } from "../bytes/chunks.js";
-import { hex } from "../bytes/signatures.js";
+import { hex, mayStartWith } from "../bytes/signatures.js";
 import { ALGORITHM_NUMBERS, littleEndian32 } from "../compress/formats.js";
-import { adviceFor, mayStartWith } from "../compress/layout.js";
+import { adviceFor } from "../compress/layout.js";
 import type { Algorithm } from "../compress/options.js";
 import { DecodeError } from "../errors.js";
 

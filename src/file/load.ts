@@ -3,6 +3,7 @@ import { chunksOf } from "../bytes/chunks.js";
 import type { Codec } from "../codec/contract.js";
 import { decompressChunks, joinChunks } from "../compress/decompress.js";
 import { checkCodec, checked, DEFAULT_OUTPUT_LIMIT, LIMIT } from "../compress/options.js";
+import { complete } from "../errors.js";
 import { FrameReader } from "../stream/frames.js";
 import { DEFAULT_FRAME_LIMIT, FRAME_RULES, type FrameLimits } from "../stream/options.js";
 import { Values } from "../stream/values.js";
@@ -31,7 +32,12 @@ async function* readBody(path: string | URL, content: Content, limit: number): A
 export async function load<T>(path: string | URL, codec: Codec<T>, options: LoadOptions = {}): Promise<T> {
   checkCodec(codec);
   const { maxOutputLength = DEFAULT_OUTPUT_LIMIT } = checked(options, { maxOutputLength: LIMIT });
-  return codec.deserialize(await joinChunks(readBody(path, "value", maxOutputLength)));
+  const message = await joinChunks(readBody(path, "value", maxOutputLength));
+  try {
+    return codec.deserialize(message);
+  } catch (error) {
+    throw complete(error);
+  }
 }
 
 /**

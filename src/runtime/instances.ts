@@ -3,7 +3,7 @@ import { lineage, nameOf, seal } from "../../decorators/metadata.js";
 import { typeError } from "../bytes/integers.js";
 import { EncodeError, show } from "../errors.js";
 import { sameValue } from "./equality.js";
-import type { Field, ObjectSchema } from "./model.js";
+import type { Field, FieldReference, Formula, ObjectSchema } from "./model.js";
 import { withoutLayout } from "./model.js";
 
 type Properties = Record<string, unknown>;
@@ -134,4 +134,20 @@ export function omittedValue(field: Field, value: unknown): unknown {
   if (value == null || sameValue(missing, value)) return missing;
   const reason = `expected no value, since the field's condition is false, found ${show(value)}`;
   throw new EncodeError("condition", `${reason}; clear it, or change the fields that the condition reads`);
+}
+
+/** What the types inside an object can see of it. `earlier` has its fields so far, as a reader gets them. */
+export interface Enclosing {
+  readonly schema: ObjectSchema;
+  readonly earlier: unknown[];
+  readonly parent: object | undefined;
+}
+
+/** The value of an earlier field, or of a function of them. A reader passes its `offset`. */
+export function lookUp(
+  source: FieldReference | Formula,
+  { schema, earlier, parent }: Enclosing,
+  offset?: number,
+): unknown {
+  return source.kind === "field" ? earlier[source.index] : source.evaluate(soFar(schema, earlier), offset, parent);
 }

@@ -6,7 +6,7 @@ import type { IntegerType } from "../bytes/integers.js";
 import type { FloatType } from "../bytes/primitives.js";
 
 /** A checked, frozen description of a type. The graph has cycles only through `ObjectSchema` nodes. */
-export type Schema = ValueSchema | EndianSchema | SizedSchema | SharedSchema;
+export type Schema = ValueSchema | EndianSchema | SizedSchema | SharedSchema | PlacedSchema;
 
 /** The kinds that say what a value is, as opposed to where its bytes lie. */
 export type ValueSchema =
@@ -152,11 +152,24 @@ export interface Field {
   readonly access: Access | undefined;
   /** Bytes before the field, when `@padding` is given. */
   readonly padding: number | undefined;
-  readonly when: ((soFar: object, offset?: number) => unknown) | undefined;
+  /** The multiple that `@padding({ to })` moves on to. */
+  readonly multiple: number | undefined;
+  readonly when: Formula["evaluate"] | undefined;
+  readonly whenWantsParent: boolean;
+  /** For `@computed`: its function, or true where what refers to the field gives its value. */
+  readonly computed: ((owner: object) => unknown) | boolean;
+  readonly checksum: Checksum | undefined;
   /** Gives a fresh `@defaultValue`. */
   readonly makeDefault: ((offset?: number) => unknown) | undefined;
   /** What each annotation was given, by the decorator's name. */
   readonly annotations: ReadonlyMap<string, unknown>;
+}
+
+export interface Checksum {
+  readonly compute: (bytes: Uint8Array, offset?: number) => unknown;
+  readonly from: string | undefined;
+  readonly to: string | undefined;
+  readonly fill: number;
 }
 
 export interface Class {
@@ -210,10 +223,10 @@ export interface UnionSchema {
   readonly discriminant: Field | undefined;
 }
 
-/** A union whose variant is named by an earlier field. */
+/** A union whose variant is named by an earlier field, or by a function, whose result is made a string. */
 export interface ChoiceSchema {
   readonly kind: "choice";
-  readonly field: FieldReference;
+  readonly field: FieldReference | Formula;
   /** Each `key` has the type of that field's values. */
   readonly cases: readonly { readonly key: Literal; readonly type: Schema }[];
   readonly otherwise: Schema | undefined;
@@ -253,6 +266,15 @@ export interface SharedSchema {
   readonly inner: ObjectSchema;
 }
 
+/** A field's value that lies at an offset from the start of the message. */
+export interface PlacedSchema {
+  readonly kind: "placed";
+  readonly inner: Schema;
+  readonly offset: FieldReference | Formula;
+  /** A computed offset is a multiple of this. */
+  readonly multiple: number;
+}
+
 /** A count or a tag that stands before its value. */
 export interface Prefix {
   readonly kind: "prefix";
@@ -265,14 +287,39 @@ export interface FieldReference {
   readonly kind: "field";
   readonly name: string;
   readonly index: number;
+  /** The field is `@computed`, so the first count or offset that refers to it gives its value, as this kind. */
+  readonly fills?: "number" | "bigint";
 }
 
+/** A user's function of the nearest enclosing object's earlier fields. */
+export interface Formula {
+  readonly kind: "formula";
+  readonly evaluate: (soFar: object, offset?: number, parent?: object) => unknown;
+  /** It has a second parameter, for the object around that one. */
+  readonly wantsParent: boolean;
+}
+
+/** A length that is known before the contents are read. An `"encoded"` one is a prefix of a type that converts it. */
+export type CountedLength =
+  | Prefix
+  | FieldReference
+  | Formula
+  | { readonly kind: "fixed"; readonly count: number }
+  | { readonly kind: "encoded"; readonly type: Schema };
+
 export type Length =
-  Prefix | FieldReference | { readonly kind: "fixed"; readonly count: number } | { readonly kind: "rest" };
+  | CountedLength
+  | { readonly kind: "rest" }
+  | { readonly kind: "terminator"; readonly byte: number }
+  | { readonly kind: "until"; readonly isLast: (item: unknown, offset?: number) => unknown };
+
+export function isCounted(length: Length): length is CountedLength {
+  return length.kind !== "rest" && length.kind !== "terminator" && length.kind !== "until";
+}
 
 /** Strips the wrappers that concern only the positional bytes. */
 export function withoutLayout(schema: Schema): ValueSchema {
-  return schema.kind === "endian" || schema.kind === "sized" || schema.kind === "shared"
+  return schema.kind === "endian" || schema.kind === "sized" || schema.kind === "shared" || schema.kind === "placed"
     ? withoutLayout(schema.inner)
     : schema;
 }

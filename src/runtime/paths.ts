@@ -64,6 +64,7 @@ export function rooted(error: unknown, root: string, Failure: typeof EncodeError
   if (!(error instanceof DecodeError)) return new EncodeError(error.code, error.reason, place);
   // Spreading `place` into a new object would cost as much as making the error.
   place.offset = error.offset;
+  place.needed = error.needed;
   place.line = error.line;
   place.column = error.column;
   return new DecodeError(error.code, error.reason, place);

@@ -81,7 +81,7 @@ export function unknownTag(schema: UnionSchema, tag: unknown, offset: number): D
 /** The error for a field's value that names no variant: a `DecodeError` when there is an offset. */
 export function unknownCase(schema: ChoiceSchema, key: unknown, offset?: number): EncodeError | DecodeError {
   const keys = schema.cases.map((entry) => show(entry.key)).join(", ");
-  const reason = `expected ${schema.field.name} to be one of ${keys}, found ${show(key)}; add it, or give otherwise`;
+  const reason = `expected ${schema.field.kind === "field" ? schema.field.name : "the union's key"} to be one of ${keys}, found ${show(key)}; add it, or give otherwise`;
   return offset === undefined ? new EncodeError("union", reason) : new DecodeError("union", reason, { offset });
 }
 

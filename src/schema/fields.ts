@@ -1,12 +1,15 @@
 import type { Declaration, ModifierName, TypeDeclaration } from "../../decorators/declaration.js";
 import type { Access, FieldRecord } from "../../decorators/metadata.js";
 import { lineage } from "../../decorators/metadata.js";
+import type { ChecksumOptions } from "../../decorators/modifiers.js";
 import { SchemaError, show } from "../errors.js";
-import { isCount } from "../options.js";
-import { guarded } from "../runtime/callbacks.js";
+import { checkOptions, isCount } from "../options.js";
+import { formula, guarded } from "../runtime/callbacks.js";
 import { copyValue } from "../runtime/equality.js";
 import { PROTO_ACCESS } from "../runtime/instances.js";
-import type { Field, Schema } from "../runtime/model.js";
+import type { Checksum, Field, Schema } from "../runtime/model.js";
+import type { Site } from "./references.js";
+import { fieldFormula, lengthField } from "./references.js";
 
 /** Applies a modifier. Presence goes outermost and `optional` outside `nullable`, so their order never matters. */
 export function modify(modifier: ModifierName, inner: Schema): Schema {
@@ -62,8 +65,27 @@ function defaultMaker(value: unknown): Field["makeDefault"] {
   return (offset) => make(undefined, offset);
 }
 
+function placed(inner: Schema, given: unknown, multiple: number, site: Site): Schema {
+  const { field } = Object(given);
+  if (typeof given !== "function" && typeof field !== "string") {
+    throw new SchemaError("declaration", `@at expects { field } or a function, found ${show(given)}`, site);
+  }
+  const offset = typeof given === "function" ? fieldFormula("the offset", given, site) : lengthField(field, site);
+  return Object.freeze({ kind: "placed", inner, offset, multiple });
+}
+
+function checksumOf(given: unknown, { path, names }: Site): Checksum {
+  const { compute, options } = given as Record<string, unknown>;
+  if (typeof compute !== "function")
+    throw new SchemaError("declaration", `@checksum expects a function, found ${show(compute)}`, { path });
+  const byte = { expected: "a byte", test: (value: unknown) => isCount(value) && value < 256 };
+  const { from, to, fill = 0 } = checkOptions<ChecksumOptions>(options, { from: names, to: names, fill: byte }, path);
+  return Object.freeze({ compute: guarded("the checksum", compute as Checksum["compute"]), from, to, fill });
+}
+
 /** Builds a field from the decorators that are stacked on it. */
-export function buildField(record: FieldRecord, path: string, resolve: (type: TypeDeclaration) => Schema): Field {
+export function buildField(record: FieldRecord, site: Site, resolve: (type: TypeDeclaration) => Schema): Field {
+  const { path } = site;
   const refuse = (reason: string) => new SchemaError("declaration", reason, { path });
   const types: TypeDeclaration[] = [];
   const modifiers = new Set<ModifierName>();
@@ -81,8 +103,9 @@ export function buildField(record: FieldRecord, path: string, resolve: (type: Ty
     throw refuse("the field is both @bigEndian and @littleEndian; keep one");
   }
   const padding = annotations.get("padding");
-  if (annotations.has("padding") && !isCount(padding)) {
-    throw refuse(`@padding expects a count of bytes, found ${show(padding)}`);
+  const multiple: unknown = Object(padding).to;
+  if (annotations.has("padding") && !isCount(padding) && !(isCount(multiple) && multiple > 0)) {
+    throw refuse(`@padding expects a count of bytes or { to }, found ${show(padding)}`);
   }
   const condition = annotations.get("when");
   if (annotations.has("when") && typeof condition !== "function") {
@@ -91,12 +114,28 @@ export function buildField(record: FieldRecord, path: string, resolve: (type: Ty
 
   let type = resolve(types[0]);
   for (const modifier of modifiers) type = modify(modifier, type);
+  const isPlaced = annotations.has("at");
+  if (isPlaced && isCount(padding))
+    throw refuse("a field at an offset has nothing before it; remove @padding, or give it { to }");
+  if (isPlaced) type = placed(type, annotations.get("at"), (multiple as number) ?? 1, site);
+  const make = annotations.get("computed");
+  if (make !== undefined && typeof make !== "function")
+    throw refuse(`@computed expects nothing or a function, found ${show(make)}`);
+  if (annotations.has("computed") && annotations.has("checksum"))
+    throw refuse("a @checksum is computed already; remove @computed");
+  const when = condition ? formula("the condition", condition as () => unknown) : undefined;
   return Object.freeze({
     name: record.name,
     type,
     access: record.access ?? accessByName(record.name),
-    padding: padding as number | undefined,
-    when: condition ? guarded("the condition", condition as (soFar: object) => unknown) : undefined,
+    padding: isCount(padding) ? padding : undefined,
+    multiple: isPlaced ? undefined : (multiple as number | undefined),
+    when: when?.evaluate,
+    whenWantsParent: when?.wantsParent ?? false,
+    computed: make
+      ? guarded("the function of @computed", make as (owner: object) => unknown)
+      : annotations.has("computed"),
+    checksum: annotations.has("checksum") ? checksumOf(annotations.get("checksum"), site) : undefined,
     makeDefault: annotations.has("defaultValue") ? defaultMaker(annotations.get("defaultValue")) : undefined,
     annotations,
   });

@@ -1,4 +1,4 @@
-import type { Schema } from "../runtime/model.js";
+import type { FieldReference, Formula, Schema } from "../runtime/model.js";
 
 /** Lists the types directly inside a type. */
 export function children(schema: Schema): readonly Schema[] {
@@ -21,6 +21,7 @@ export function children(schema: Schema): readonly Schema[] {
     case "endian":
     case "sized":
     case "shared":
+    case "placed":
       return [schema.inner];
     case "array":
     case "set":
@@ -85,3 +86,30 @@ export const linksToItself: (schema: Schema) => boolean = memoized((root) => {
     if (!("item" in schema || "key" in schema)) for (const child of children(schema)) reached.add(child);
   return reached.has(root);
 });
+
+/** Lists the types within a field's type, itself included, down to the objects that it holds directly. */
+export function partsOf(type: Schema): Schema[] {
+  return type.kind === "object" ? [type] : [type, ...children(type).flatMap(partsOf)];
+}
+
+/** Lists the earlier fields and the functions that a field's type depends on. */
+export function dependenciesOf(type: Schema): (FieldReference | Formula)[] {
+  return partsOf(type).flatMap((part) => {
+    const source =
+      part.kind === "choice" ? part.field : part.kind === "placed" ? part.offset : "length" in part && part.length;
+    return source && (source.kind === "field" || source.kind === "formula") ? [source] : [];
+  });
+}
+
+/** Says whether one of an object's functions takes the enclosing object. */
+export const wantsParent: (schema: Schema) => boolean = memoized(
+  (schema) =>
+    schema.kind === "object" &&
+    schema.fields.some(
+      ({ type, whenWantsParent }) =>
+        whenWantsParent || dependenciesOf(type).some((each) => each.kind === "formula" && each.wantsParent),
+    ),
+);
+
+/** Says whether a field's type holds an object that wants the field's owner as its parent. */
+export const offersParent: (type: Schema) => boolean = memoized((type) => partsOf(type).some(wantsParent));

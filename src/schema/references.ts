@@ -1,7 +1,8 @@
 import { fitsInteger } from "../bytes/integers.js";
 import { F64 } from "../bytes/primitives.js";
 import { SchemaError, show } from "../errors.js";
-import type { ChoiceSchema, Field, FieldReference, ValueSchema } from "../runtime/model.js";
+import { formula } from "../runtime/callbacks.js";
+import type { ChoiceSchema, Field, FieldReference, Formula, ValueSchema } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
 
 /** Where a type is being declared. */
@@ -26,15 +27,17 @@ function refer(name: string, site: Site): [FieldReference, ValueSchema] {
   if (field.when || type.kind === "presence") {
     throw refuse(`the field ${show(name)} may be absent; refer to one that is always there`);
   }
-  return [Object.freeze({ kind: "field", name, index }), type.kind === "constant" ? withoutLayout(type.inner) : type];
+  const held = type.kind === "constant" ? withoutLayout(type.inner) : type;
+  const fills = field.computed === true ? (held.kind === "integer" && held.big ? "bigint" : "number") : undefined;
+  return [Object.freeze({ kind: "field", name, index, fills }), held];
 }
 
-/** Resolves `{ length: { field } }`. A converted field serves too, as for a length that counts words. */
+/** Resolves the `{ field }` of a length or an offset. A converted field serves too, as for a length that counts words. */
 export function lengthField(name: string, site: Site): FieldReference {
   const [reference, type] = refer(name, site);
   if (type.kind === "integer" || type.kind === "converted" || (type.kind === "logical" && type.base === F64))
     return reference;
-  const reason = `the field ${show(name)} cannot hold a length; give it an integer type`;
+  const reason = `the field ${show(name)} cannot hold a length or an offset; give it an integer type`;
   throw new SchemaError("layout", reason, { path: site.path });
 }
 
@@ -63,6 +66,12 @@ function parseKey(text: string, type: ValueSchema): Key | undefined {
 /** Resolves `union(variants, { field })`: the field, and the value of it that each key stands for. */
 export function choiceField(name: string, keys: readonly string[], site: Site): [FieldReference, Key[]] {
   const [reference, type] = refer(name, site);
+  if (reference.fills)
+    throw new SchemaError(
+      "layout",
+      `only a length, a count or an offset can fill in ${show(name)}; give @computed a function`,
+      { path: site.path },
+    );
   const parsed = keys.map((text) => {
     const key = parseKey(text, type);
     if (key !== undefined) return key;
@@ -70,4 +79,19 @@ export function choiceField(name: string, keys: readonly string[], site: Site): 
     throw new SchemaError("layout", reason, { path: site.path });
   });
   return [reference, parsed];
+}
+
+/** Resolves a function of the fields so far. `finish` is applied to its result. */
+export function fieldFormula(
+  role: string,
+  callback: unknown,
+  site: Site,
+  finish?: (result: unknown) => unknown,
+): Formula {
+  if (site.names.length > 0) return formula(role, callback as () => unknown, finish);
+  throw new SchemaError(
+    "layout",
+    `${role} is a function of earlier fields, but there is no object here; put it in a struct`,
+    { path: site.path },
+  );
 }

@@ -120,7 +120,8 @@ class Resolution {
     this.following = new Set();
     for (const record of records) {
       const path = (schema.name || site.path) + fieldSegment(record.name);
-      fields.push(buildField(record, path, (type) => this.declared(type, { path, earlier: fields, names })));
+      const place = { path, earlier: fields, names };
+      fields.push(buildField(record, place, (type) => this.declared(type, place)));
     }
     this.following = outer;
     Object.freeze(fields);

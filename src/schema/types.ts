@@ -2,67 +2,23 @@ import type { UnionOptions } from "../../decorators/composites.js";
 import type { TypeDeclaration } from "../../decorators/declaration.js";
 import type { StringOptions } from "../../decorators/scalars.js";
 import type { TypedArrayClass } from "../bytes/blocks.js";
-import type { Endian } from "../bytes/endian.js";
-import type { IntegerType } from "../bytes/integers.js";
 import { fitsInteger, integer } from "../bytes/integers.js";
 import { F64, isBytes } from "../bytes/primitives.js";
-import { type ErrorCode, SchemaError, show } from "../errors.js";
-import { ANYTHING, BOOLEAN, checkOptions, isCount, TEXT } from "../options.js";
+import { show } from "../errors.js";
+import { ANYTHING, BOOLEAN, checkOptions, FUNCTION, isCount, TEXT } from "../options.js";
 import { guarded } from "../runtime/callbacks.js";
-import type { ConstantSchema, Length, Literal, Prefix, Schema, UnionSchema } from "../runtime/model.js";
+import type { ConstantSchema, Literal, Schema, UnionSchema } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
 import { BOOL, STRING, VARINT_PREFIX } from "../runtime/scalars.js";
 import { checkDeclaredConstant } from "./declared-values.js";
 import { enumSchema } from "./enums.js";
 import { modify } from "./fields.js";
-import { choiceField, lengthField, type Site } from "./references.js";
+import type { Scope } from "./lengths.js";
+import { integerIn, lengthOf, lengthOption, prefixOf, refuse } from "./lengths.js";
+import { choiceField, fieldFormula } from "./references.js";
 import type { LogicalFactory } from "./scalars.js";
 import { ELEMENTS, SCALARS } from "./scalars.js";
 import { discriminated, variantOf } from "./variants.js";
-
-/** A site, with the means to resolve the types that are named there. */
-export interface Scope extends Site {
-  resolve(type: unknown): Schema;
-  /** Runs a step once every object has all its fields. */
-  later(step: () => void): void;
-}
-
-function refuse(scope: Scope, reason: string, code: ErrorCode = "declaration"): SchemaError {
-  return new SchemaError(code, reason, { path: scope.path });
-}
-
-function integerIn(type: unknown, role: string, scope: Scope): [IntegerType, Endian | undefined] {
-  let schema = scope.resolve(type);
-  let endian: Endian | undefined;
-  for (; schema.kind === "endian"; schema = schema.inner) endian = schema.endian;
-  if (schema.kind === "integer") return [schema, endian];
-  throw refuse(scope, `${role} must be an integer type, such as u16 or varu32`);
-}
-
-function prefixOf(type: unknown, role: string, scope: Scope): Prefix {
-  if (type === undefined) return VARINT_PREFIX;
-  const [base, endian] = integerIn(type, role, scope);
-  if (base.form !== "bits") return Object.freeze({ kind: "prefix", type: base, endian });
-  throw refuse(
-    scope,
-    `${role} cannot be a bit field; declare the bits as a field and refer to it by { field }`,
-    "layout",
-  );
-}
-
-function lengthOf(length: unknown, scope: Scope): Length {
-  if (length === undefined || typeof length === "function") return prefixOf(length, "a length prefix", scope);
-  if (length === "rest") return Object.freeze({ kind: "rest" });
-  if (isCount(length)) return Object.freeze({ kind: "fixed", count: length });
-  const field: unknown = typeof length === "object" && length !== null ? Reflect.get(length, "field") : undefined;
-  if (typeof field === "string") return lengthField(field, scope);
-  const expected = 'an integer type, a count, { field } or "rest" (or "nul" for a string)';
-  throw refuse(scope, `expected the length to be ${expected}, found ${show(length)}`);
-}
-
-function lengthOption(options: unknown, scope: Scope): Length {
-  return lengthOf(checkOptions<{ length: unknown }>(options, { length: ANYTHING }, scope.path).length, scope);
-}
 
 function stringSchema(options: unknown, scope: Scope): Schema {
   const rules = { length: ANYTHING, encoding: ["utf8", "latin1", "ascii", "utf16le"] };
@@ -74,24 +30,26 @@ function stringSchema(options: unknown, scope: Scope): Schema {
   return {
     kind: "string",
     encoding,
-    length: length === "nul" ? Object.freeze({ kind: "nul" }) : lengthOf(length, scope),
+    length:
+      length === "nul"
+        ? Object.freeze({ kind: "nul" })
+        : lengthOf(length, scope, encoding === "utf16le" ? [] : ["terminator"]),
   };
 }
 
 function unionSchema(given: unknown, options: unknown, scope: Scope): Schema {
-  const rules = { tag: ANYTHING, field: TEXT, otherwise: ANYTHING };
-  const { tag, field, otherwise } = checkOptions<UnionOptions>(options, rules, scope.path);
+  const rules = { tag: ANYTHING, field: TEXT, key: FUNCTION, otherwise: ANYTHING };
+  const { tag, field, key: keyOf, otherwise } = checkOptions<UnionOptions>(options, rules, scope.path);
   const entries = typeof given === "object" && given !== null ? Object.entries(given) : [];
   if (entries.length === 0 && otherwise === undefined) {
     throw refuse(scope, "the union has no variants; list them by tag, as in union({ 1: Cat, 2: Dog })");
   }
-  if (field !== undefined) {
-    if (tag !== undefined) throw refuse(scope, "the union has both a tag and a field; keep one");
-    const [reference, keys] = choiceField(
-      field,
-      entries.map(([key]) => key),
-      scope,
-    );
+  if (field !== undefined || keyOf) {
+    if ([tag, field, keyOf].filter((given) => given !== undefined).length > 1)
+      throw refuse(scope, "the union has two of a tag, a field and a key; keep one");
+    const names = entries.map(([key]) => key);
+    const [reference, keys] =
+      field === undefined ? [fieldFormula("the key", keyOf, scope, String), names] : choiceField(field, names, scope);
     const cases = entries.map(([, type], index) => Object.freeze({ key: keys[index], type: scope.resolve(type) }));
     const fallback = otherwise === undefined ? undefined : scope.resolve(otherwise);
     return { kind: "choice", field: reference, cases: Object.freeze(cases), otherwise: fallback };
@@ -166,12 +124,12 @@ export function buildType(declaration: Exclude<TypeDeclaration, { kind: "struct"
     case "string":
       return stringSchema(declaration.options, scope);
     case "bytes":
-      return { kind: "bytes", length: lengthOption(declaration.options, scope) };
+      return { kind: "bytes", length: lengthOption(declaration.options, scope, "terminator") };
     case "bits": {
       const { width, options } = declaration;
       const { signed = false } = checkOptions<{ signed: boolean }>(options, { signed: BOOLEAN }, scope.path);
-      if (isCount(width) && width >= 1 && width <= 32) return integer(`bits(${width})`, width, signed, "bits");
-      throw refuse(scope, `expected a width of 1 to 32 bits, found ${show(width)}; split a wider field in two`);
+      if (isCount(width) && width >= 1 && width <= 64) return integer(`bits(${width})`, width, signed, "bits");
+      throw refuse(scope, `expected a width of 1 to 64 bits, found ${show(width)}; split a wider field in two`);
     }
     case "enum": {
       const [base, endian] = integerIn(declaration.base, "an enum's base", scope);
@@ -182,11 +140,16 @@ export function buildType(declaration: Exclude<TypeDeclaration, { kind: "struct"
       return modify(declaration.modifier, scope.resolve(declaration.inner));
     case "array":
     case "set": {
-      const length = lengthOption(declaration.options, scope);
+      const length = lengthOption(
+        declaration.options,
+        scope,
+        "terminator",
+        ...(declaration.kind === "array" ? ["until"] : []),
+      );
       return { kind: declaration.kind, item: scope.resolve(declaration.inner), length };
     }
     case "map": {
-      const length = lengthOption(declaration.options, scope);
+      const length = lengthOption(declaration.options, scope, "terminator");
       return { kind: "map", key: scope.resolve(declaration.key), value: scope.resolve(declaration.value), length };
     }
     case "record":

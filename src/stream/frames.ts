@@ -6,7 +6,7 @@ import { unwrapAdvice } from "../bytes/signatures.js";
 import { insertVaru32 } from "../bytes/varint.js";
 import type { ByteWriter } from "../bytes/writer.js";
 import type { Codec } from "../codec/contract.js";
-import { DecodeError, EncodeError, reworded } from "../errors.js";
+import { complete, DecodeError, EncodeError, reworded } from "../errors.js";
 import { Opening } from "./opening.js";
 
 // A frame is a varu32 length and a message of that many bytes.
@@ -14,10 +14,10 @@ import { Opening } from "./opening.js";
 const MOST_PREFIX = 5;
 
 /** Returns a function that appends a value's frame. After an error, the writer is as it was. */
-export function frameWriter<T>(codec: Codec<T>): (writer: ByteWriter, value: T | Plain<T>) => void {
+export function frameWriter<T>(codec: Codec<T>, withLength = true): (writer: ByteWriter, value: T | Plain<T>) => void {
   let index = 0;
   return (writer, value) => {
-    const start = writer.claim(1);
+    const start = writer.claim(+withLength);
     try {
       codec.write(writer, value);
     } catch (error) {
@@ -26,7 +26,7 @@ export function frameWriter<T>(codec: Codec<T>): (writer: ByteWriter, value: T |
       const place = { path: error.path, ...("cause" in error && { cause: error.cause }) };
       throw new EncodeError(error.code, `${error.reason} (in record ${index})`, place);
     }
-    writer.offset = insertVaru32(writer, start, start + 1, writer.offset, writer.offset - start - 1);
+    if (withLength) writer.offset = insertVaru32(writer, start, start + 1, writer.offset, writer.offset - start - 1);
     index++;
   };
 }
@@ -156,6 +156,8 @@ export class FrameReader<T> {
 
   /** Names the record in a codec's error, and counts its offset from the start of the stream. */
   private place(error: DecodeError, readerStart: number): DecodeError {
-    return this.explain(reworded(error, `${error.reason} (in record ${this.index})`, readerStart + error.offset));
+    return this.explain(
+      reworded(complete(error), `${error.reason} (in record ${this.index})`, readerStart + error.offset),
+    );
   }
 }

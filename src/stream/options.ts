@@ -7,15 +7,23 @@ import {
   LIMIT,
   type Settings,
 } from "../compress/options.js";
+import type { DecodeError } from "../errors.js";
 import type { Rule } from "../options.js";
 
 /** An algorithm, alone or with a level. */
 export type Compression = Algorithm | CompressOptions;
 
+type Framing = "length" | "none";
+
+/** The rule for the option `framing`. */
+export const FRAMING: Rule = ["length", "none"];
+
 /** The options of `encodeStream`. */
 export interface EncodeStreamOptions {
   /** Compresses the stream as a whole. Defaults to `"none"`. */
   compression?: Compression;
+  /** `"none"` writes each message as it is, for packets that mark their own end. By default each has its length in front. */
+  framing?: Framing;
 }
 
 /** The limits on reading a sequence of records. */
@@ -30,6 +38,10 @@ export interface FrameLimits {
 export interface DecodeStreamOptions extends FrameLimits {
   /** What the stream was compressed with. Defaults to `"none"`: frames could begin like any format. */
   compression?: Compression;
+  /** `"none"` reads packets that mark their own end. By default each message has its length in front. */
+  framing?: Framing;
+  /** With `framing: "none"`, takes the bytes that are no packet, and reading goes on at the next good one. */
+  resync?: (skipped: Uint8Array, error: DecodeError) => void;
 }
 
 /** The default of `maxFrameLength`. */
@@ -50,8 +62,8 @@ export function compressionSettings(compression: Compression = "none"): Settings
 }
 
 /** Checks the options for writing, and that the runtime has the algorithm. */
-export function encodeSettings(options: EncodeStreamOptions): Settings {
-  const settings = compressionSettings(checked(options, { compression: COMPRESSION }).compression);
+export function encodeSettings(options: { compression?: Compression }, rules = {}): Settings {
+  const settings = compressionSettings(checked(options, { compression: COMPRESSION, ...rules }).compression);
   coderToWrite(settings.algorithm);
   return settings;
 }

@@ -4,6 +4,8 @@ import type { ByteSource } from "../bytes/input.js";
 import type { Codec } from "../codec/contract.js";
 import { compressChunks } from "../compress/compress.js";
 import { checkCodec, checked } from "../compress/options.js";
+import { SchemaError } from "../errors.js";
+import { FUNCTION } from "../options.js";
 import { batches } from "./batches.js";
 import { FrameReader, frameWriter } from "./frames.js";
 import {
@@ -14,7 +16,9 @@ import {
   type EncodeStreamOptions,
   encodeSettings,
   FRAME_RULES,
+  FRAMING,
 } from "./options.js";
+import { PacketReader } from "./packets.js";
 import { type ByteStream, checkHost, toReadable } from "./readable.js";
 import { type ChunkSource, ignore, openChunks, openSource, type Source } from "./source.js";
 import { unpack } from "./unpack.js";
@@ -30,10 +34,10 @@ export function encodeStream<T>(
   options: EncodeStreamOptions = {},
 ): ByteStream {
   checkCodec(codec);
-  const settings = encodeSettings(options);
+  const settings = encodeSettings(options, { framing: FRAMING });
   checkHost();
   const source = openSource(values);
-  return toReadable(source, compressChunks(batches(source, frameWriter(codec)), settings));
+  return toReadable(source, compressChunks(batches(source, frameWriter(codec, options.framing !== "none")), settings));
 }
 
 /** Decodes the frames in a source, each as soon as it is whole. An error or leaving the loop cancels the source. */
@@ -43,10 +47,13 @@ export function decodeStream<T>(
   options: DecodeStreamOptions = {},
 ): AsyncIterableIterator<T> {
   checkCodec(codec);
-  checked(options, { ...FRAME_RULES, compression: COMPRESSION });
-  const { compression, maxFrameLength = DEFAULT_FRAME_LIMIT, maxOutputLength = Infinity } = options;
+  checked(options, { ...FRAME_RULES, compression: COMPRESSION, framing: FRAMING, resync: FUNCTION });
+  const { compression, framing, resync, maxFrameLength = DEFAULT_FRAME_LIMIT, maxOutputLength = Infinity } = options;
   const { algorithm } = compressionSettings(compression);
-  const frames = new FrameReader(codec, maxFrameLength);
+  if (resync && framing !== "none")
+    throw new SchemaError("option", 'resync looks for packets that mark themselves; add framing: "none"');
+  const frames =
+    framing === "none" ? new PacketReader(codec, maxFrameLength, resync) : new FrameReader(codec, maxFrameLength);
   const input = openChunks<ByteSource>(source);
   if (algorithm === "none" && maxOutputLength === Infinity) return new Values(frames, input.nextChunk, input.cancel);
   const output = unpack(input.nextChunk, algorithm, maxOutputLength);

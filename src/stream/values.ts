@@ -1,15 +1,31 @@
 import type { NextChunk } from "../bytes/chunks.js";
-import type { FrameReader } from "./frames.js";
 import { DONE, ignore } from "./source.js";
 
-/** Iterates over the values in chunks of frames. An async generator would cost several promises for each value. */
+/** Finds values in chunks that are cut anywhere. */
+export interface Splitter<T> {
+  /** Takes the next chunk, once `hasFrame` has returned false. */
+  push(chunk: Uint8Array): void;
+  /** Whether `decode` may be called. */
+  hasFrame(): boolean;
+  decode(): T;
+  /** Learns that no more will come. It throws, now or from `hasFrame`, if the stream stopped inside a value. */
+  end(): void;
+  /** If it has put off a look at what it holds, a promise for when `hasFrame` should be asked again. */
+  pause?(): Promise<void> | undefined;
+}
+
+/** Iterates over the values in chunks. An async generator would cost several promises for each value. */
 export class Values<T> implements AsyncIterableIterator<T> {
   private isClosed = false;
   /** The call that is waiting for a chunk. Later calls queue behind it. */
   private waiting: Promise<unknown> | undefined;
 
+  /** A chunk that has been asked for, and has not come. */
+  private coming: ReturnType<NextChunk> | undefined;
+  private hasEnded = false;
+
   constructor(
-    private readonly frames: FrameReader<T>,
+    private readonly frames: Splitter<T>,
     private readonly nextChunk: NextChunk,
     private readonly cancel: (reason?: unknown) => Promise<unknown>,
   ) {}
@@ -44,11 +60,18 @@ export class Values<T> implements AsyncIterableIterator<T> {
 
   private async refill(): Promise<IteratorResult<T, undefined>> {
     try {
-      for (let chunk = await this.nextChunk(); chunk && !this.isClosed; chunk = await this.nextChunk()) {
-        this.frames.push(chunk);
-        if (this.frames.hasFrame()) return { done: false, value: this.frames.decode() };
+      const { frames } = this;
+      while (!this.hasEnded) {
+        this.coming ??= this.nextChunk();
+        const pause = frames.pause?.();
+        const chunk = await (pause ? Promise.race([this.coming, pause.then(() => null)]) : this.coming);
+        if (this.isClosed) break;
+        if (chunk !== null) this.coming = undefined;
+        if (chunk) frames.push(chunk);
+        this.hasEnded = chunk === undefined;
+        if (this.hasEnded) frames.end();
+        if (frames.hasFrame()) return { done: false, value: frames.decode() };
       }
-      this.frames.end();
     } catch (error) {
       if (!this.isClosed) return this.fail(error);
     }

@@ -84,14 +84,12 @@ describe.each(ENGINES)("on the %s engine", (engine) => {
     expect(thrown(() => codecFor(file).deserialize(file)).code).toBe("truncated");
   });
 
-  test("a chunk's size must follow its body", () => {
+  test("a chunk's size and pad byte follow its body", () => {
     const file = makeFile("RIFF");
-    const wave = codecFor(file).deserialize(file);
-    wave.contents.chunks[3].body = hex("0102");
-    expect(thrown(() => codecFor(file).serialize(wave))).toMatchObject({
-      code: "length",
-      path: "Riff.contents.chunks[3].body",
-    });
+    const { serialize, deserialize } = codecFor(file);
+    const wave = deserialize(file);
+    wave.contents.chunks[3].body = hex("01");
+    expect(deserialize(serialize(wave)).contents.chunks[3]).toMatchObject({ size: 1, body: hex("01"), pad: 0 });
   });
 });
 

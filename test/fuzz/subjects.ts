@@ -3,6 +3,7 @@ import * as protobuf from "bytecast/protobuf";
 import * as xml from "bytecast/xml";
 import fc from "fast-check";
 import { messages } from "../protobuf/messages.js";
+import { derived } from "../support/derived.js";
 import { graphs } from "../support/graphs.js";
 import { type Sample, samples } from "../support/schemas.js";
 import { CASES } from "../xml/cases.js";
@@ -34,7 +35,7 @@ const inStruct = ({ label, type, value }: Sample) => ({
 
 const FORMATS = {
   positional: { ...binary, types: fc.oneof({ arbitrary: plain, weight: 5 }, graphs) },
-  layouts: { ...binary, types: layouts },
+  layouts: { ...binary, types: fc.oneof({ arbitrary: layouts, weight: 2 }, derived) },
   protobuf: {
     codec: protobuf.codec,
     mutate: mutateProtobuf,

@@ -5,8 +5,11 @@ import {
   bits,
   bool,
   bytes,
+  checksum,
+  computed,
   constant,
   converted,
+  crc32,
   date,
   defaultValue,
   define,
@@ -57,6 +60,7 @@ import {
   vari64,
   varu32,
   varu64,
+  vlq,
   when,
 } from "bytecast";
 import { instance } from "./expectations.js";
@@ -226,4 +230,22 @@ export const KINDS: [name: string, type: Type, value: unknown, wire: string][] =
   ["uuid", uuid, GUID, "00112233 4455 6677 8899aabbccddeeff"],
   ["json", json, { a: [1, null] }, "0e 7b2261223a5b312c6e756c6c5d7d"],
   ["shared", array(Peer), pair, "03 00 00 01 0102 0201"],
+  ["vlq", vlq, 0x4000, "818000"],
+  ["bits-wide", struct({ a: bits(4), b: bits(36) }), { a: 1, b: 0x2_0000_0003n }, "12 00000003"],
+  ["bit-array", array(bits(3)), [1, 2, 7], "03 2b80"],
+  [
+    "computed",
+    struct({ size: [computed, u8], kind: u8, text: string({ length: { field: "size" } }) }),
+    { size: 1, kind: 7, text: "a" },
+    "01 07 61",
+  ],
+  [
+    "checksum",
+    struct({ text: string({ length: 9 }), crc: [checksum(crc32), u32] }),
+    { text: "123456789", crc: 0xcbf4_3926 },
+    "313233343536373839 2639f4cb",
+  ],
+  ["until", array(u8, { length: { until: (item) => item === 0 } }), [1, 0], "01 00"],
+  ["terminator", array(u8, { length: { terminator: 255 } }), [1, 0], "01 00 ff"],
+  ["padding-to", struct({ a: u8, b: [padding({ to: 4 }), u8] }), { a: 1, b: 2 }, "01 000000 02"],
 ];

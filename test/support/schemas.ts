@@ -22,7 +22,7 @@ const few = { maxLength: 4 };
 function integerValue(bits, signed) {
   const span = 1n << BigInt(signed ? bits - 1 : bits);
   const value = fc.bigInt({ min: signed ? -span : 0n, max: span - 1n });
-  return bits === 64 ? value : value.map(Number);
+  return bits > 32 ? value : value.map(Number);
 }
 
 const integers = "u8 i8 u16 i16 u24 i24 u32 i32 u64 i64 varu32 vari32 varu64 vari64"
@@ -106,12 +106,24 @@ const scalars = [
 
 const prefixes = ["u8", "u16", "i32", "u24", "u64", "varu32", "vari32", "varu64"]
   .map((name) => ({ label: name, length: Reflect.get(b, name) }))
+  .concat(
+    { label: "vlq", length: b.vlq },
+    {
+      label: "converted(varu32)",
+      length: b.converted(b.varu32, { to: (count) => count + 4, from: (size) => size - 4 }),
+    },
+  )
   .concat({ label: "bigEndian(u16)", length: b.bigEndian(b.u16) });
 const widePrefix = fc.constantFrom(...prefixes.slice(2, -1));
 
 const letters = { utf8: "aé東😀", latin1: "a\x80ÿ", ascii: "ab~", utf16le: "aĀ東😀" };
 const layoutStrings = Object.entries(letters).flatMap(([encoding, alphabet]) =>
-  [...prefixes, { label: "20", length: 20 }, { label: "nul", length: "nul" }].map(({ label, length }) => {
+  [
+    ...prefixes,
+    { label: "20", length: 20 },
+    { label: "nul", length: "nul" },
+    ...(encoding === "utf16le" ? [] : [{ label: "terminator", length: { terminator: 10 } }]),
+  ].map(({ label, length }) => {
     const value = fc.string({ unit: fc.constantFrom(...alphabet), maxLength: length === 20 ? 5 : 60, size: "max" });
     return sample(`string(${label}, ${encoding})`, b.string({ length, encoding } as b.StringOptions), value);
   }),
@@ -136,6 +148,11 @@ const fixedScalars = [
 const layoutScalar = fc.oneof(
   fc.constantFrom(...layoutStrings),
   fc.constantFrom(...fixedScalars.slice(-8), sample("char", b.dotnet.char, fc.constantFrom("a", "é", "東"))),
+  fc.constantFrom(
+    sample("vlq", b.vlq, fc.nat(2 ** 28 - 1)),
+    sample("array(flag)", b.array(b.flag), fc.array(fc.boolean())),
+    sample("array(bits(40))", b.array(b.bits(40)), fc.array(integerValue(40, false))),
+  ),
 );
 
 const single = ({ type, label, value }: Sample, ...marks): Group => ({
@@ -146,14 +163,17 @@ const single = ({ type, label, value }: Sample, ...marks): Group => ({
 });
 
 const bitField = fc.oneof(
-  fc.tuple(fc.integer({ min: 1, max: 32 }), fc.boolean()).map(([width, signed]) => ({
-    width,
-    ...sample(`bits(${width}, ${signed})`, b.bits(width, { signed }), integerValue(width, signed)),
-  })),
+  fc
+    .tuple(fc.oneof(fc.integer({ min: 1, max: 32 }), fc.integer({ min: 1, max: 64 })), fc.boolean())
+    .map(([width, signed]) => ({
+      width,
+      ...sample(`bits(${width}, ${signed})`, b.bits(width, { signed }), integerValue(width, signed)),
+    })),
   fc.constantFrom(
     { width: 1, ...sample("flag", b.flag, fc.boolean()) },
     { width: 2, ...sample("enumOf(Color, bits(2))", b.enumOf(Color, b.bits(2)), fc.constantFrom(0, 1, 2)) },
     { width: 3, ...sample("scaled(bits(3))", b.scaled(b.bits(3), { step: 0.5 }), fc.constantFrom(0, 0.5, 3.5)) },
+    { width: 6, ...sample("array(bits(3), 2)", b.array(b.bits(3), { length: 2 }), fc.tuple(fc.nat(7), fc.nat(7))) },
     { width: 4, ...sample("constant(bits(4))", b.constant(b.bits(4), 9), fc.constant(9)) },
   ),
 );
@@ -184,6 +204,22 @@ function layoutGroup(inner: fc.Arbitrary<Sample>): fc.Arbitrary<Group> {
       label: `bool, @when ${item.label}`,
       count: 2,
       value: fc.oneof(fc.constant([false, absenceOf(item)]), fc.tuple(fc.constant(true), item.value)),
+    })),
+    fc.tuple(inner, fc.constantFrom(2, 3, 8)).map(([item, to]) => single(item, b.padding({ to }))),
+    inner.map((item) => ({
+      entries: ([count]) => [
+        b.u8,
+        b.struct({ list: b.array(item.type, { length: (_, parent) => parent[count] - 1 }) }),
+      ],
+      label: `u8, struct{array(${item.label}, parent's function)}`,
+      count: 2,
+      value: fc.array(item.value, few).map((list) => [list.length + 1, { list }]),
+    })),
+    fc.tuple(inner, inner).map(([first, second]) => ({
+      entries: ([key]) => [b.u8, b.union({ 0: first.type, 1: second.type }, { key: (soFar) => soFar[key] % 3 })],
+      label: `u8, union(key, ${first.label} | ${second.label})`,
+      count: 2,
+      value: fc.oneof(fc.tuple(fc.constant(3), first.value), fc.tuple(fc.constant(7), second.value)),
     })),
     fc.tuple(inner, inner, fc.boolean()).map(([first, second, open]) => ({
       entries: ([field]) => [
@@ -338,6 +374,17 @@ function composite(inner: fc.Arbitrary<Sample>, layouts: boolean): fc.Arbitrary<
   return fc.oneof(
     ...general,
     aligned(1),
+    inner.map((item) => {
+      const marked = (items, mark) => items.map((value, index) => ({ mark: mark(index === items.length - 1), value }));
+      const row = b.struct({ mark: b.u8, value: item.type });
+      const [ended, terminated] = [{ until: ({ mark }) => mark === 0 }, { terminator: 0 }].map((length) =>
+        b.array(row, { length }),
+      );
+      const value = fc
+        .array(item.value, { minLength: 1, maxLength: 3 })
+        .map((items) => [marked(items, (isLast) => +!isLast), marked(items.slice(1), () => 1)]);
+      return sample(`until and terminator(${item.label})`, b.tuple(ended, terminated), value);
+    }),
     inner.map(pair),
     fc.tuple(inner, fc.constantFrom("bigEndian", "littleEndian")).map(([item, name]) => wrap(name, item, item.value)),
     fc

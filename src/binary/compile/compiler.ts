@@ -1,5 +1,8 @@
+import { BitCursor } from "../../bytes/bits.js";
 import type { Endian } from "../../bytes/endian.js";
 import { type Code, js, list, NOTHING, plus } from "../../codegen/code.js";
+import type { FieldPlace } from "../../codegen/fields.js";
+import { parentFor } from "../../codegen/fields.js";
 import { checkDepth, depthLimit } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import type { ListSchema, ObjectSchema, Schema } from "../../runtime/model.js";
@@ -8,14 +11,14 @@ import { itemsMayBeEmpty } from "../plan/layout.js";
 import type { BinarySettings } from "../runtime/options.js";
 
 /** Where in a generated function some code goes. */
-export interface Scope {
+export interface Scope extends FieldPlace {
   readonly endian: Endian;
   /** How many objects enclose it within this function. */
   readonly depth: number;
-  /** The locals that hold the enclosing object's earlier fields. */
-  readonly earlier: readonly Code[];
   /** Its bytes are already accounted for: there is room on write, or input on read. */
   readonly covered: boolean;
+  /** Among bit fields whose places are not all plain numbers, the local that holds their `BitCursor`. */
+  readonly cursor?: Code;
 }
 
 /** An object up to this many nodes is spelled out in its parent. A larger one gets a function, which bounds the text. */
@@ -36,9 +39,26 @@ export abstract class BinaryCompiler {
     this.limit = depthLimit(root, settings.maxDepth);
   }
 
-  /** The scope at the top of a function. */
-  top(endian: Endian): Scope {
-    return { endian, depth: 0, earlier: [], covered: false };
+  /** The scope at the top of a function, which is the root's unless it is that of `schema`. */
+  top(endian: Endian, schema?: ObjectSchema): Scope {
+    return {
+      endian,
+      depth: 0,
+      earlier: [],
+      covered: false,
+      offered: schema && parentFor(schema, { offered: js`parent` }),
+    };
+  }
+
+  /** The scope of an object's fields. */
+  inside(schema: ObjectSchema, earlier: readonly Code[], outer: Scope): Scope {
+    const { endian, depth, covered, offered } = outer;
+    return { endian: schema.endian ?? endian, depth: depth + 1, covered, owner: schema, earlier, parent: offered };
+  }
+
+  /** Evaluates to a cursor at the first bit of `start`. */
+  newCursor(start: Code, { owner }: Scope): Code {
+    return js`new ${this.program.use({ BitCursor })}(${start}, ${owner?.bitOrder !== "lsb"})`;
   }
 
   inlines(schema: ObjectSchema): boolean {
@@ -46,14 +66,19 @@ export abstract class BinaryCompiler {
     return weight <= INLINE_LIMIT || (schema === this.root && weight < Infinity);
   }
 
-  /** Lists `first`, then what every function passes on. `depth` objects enclose the call within its own function. */
-  carrying(first: Code, depth = 0): Code {
-    return list(first, this.newState && js`state`, this.limit !== undefined && plus(js`depth`, depth));
+  /** Lists `first`, then what every function passes on. The function is that of `schema`, and the call is in `scope`. */
+  carrying(first: Code, schema: ObjectSchema, scope: Scope): Code {
+    return list(
+      first,
+      this.newState && js`state`,
+      this.limit !== undefined && plus(js`depth`, scope.depth),
+      parentFor(schema, scope),
+    );
   }
 
   /** Declares what a root routine passes on. */
-  preamble(): Code {
-    return js`${this.newState ? js`const state = ${this.newState};` : NOTHING}
+  preamble(makesState = true): Code {
+    return js`${this.newState && makesState ? js`const state = ${this.newState};` : NOTHING}
       ${this.limit === undefined ? NOTHING : js`const depth = 0;`}`;
   }
 

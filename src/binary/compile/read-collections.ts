@@ -10,13 +10,15 @@ import {
   joinedParts,
   putEntry,
 } from "../../codegen/collections.js";
+import { expect } from "../../codegen/scalars.js";
 import { duplicate } from "../../runtime/collections.js";
 import { LONGEST_ARRAY, tooLong } from "../../runtime/limits.js";
-import type { Length, ListSchema, MapSchema, TupleSchema } from "../../runtime/model.js";
+import type { CountedLength, Length, ListSchema, MapSchema, TupleSchema } from "../../runtime/model.js";
+import { isCounted } from "../../runtime/model.js";
 import { itemSegment } from "../../runtime/paths.js";
 import { addPart, PART_LENGTH } from "../../runtime/rows.js";
-import { claimsBytes, fixedSizeOf, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
-import { tooManyItems } from "../runtime/lengths.js";
+import { bitWidthOf, claimsBytes, fixedSizeOf, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
+import { isTerminator, tooManyItems } from "../runtime/lengths.js";
 import type { Scope } from "./compiler.js";
 import type { BinaryReadCompiler } from "./read.js";
 
@@ -25,7 +27,7 @@ function checkCount(compiler: BinaryReadCompiler, schema: ListSchema | MapSchema
   const least = itemSize(schema, leastSizeOf);
   if (itemsMayBeEmpty(schema)) return NOTHING;
   if (least === 0) return js`state.addEmptyItems(${count}, at);`;
-  return js`if (${least === 1 ? count : js`${count} * ${least}`} > end - at) throw ${compiler.program.use({ tooManyItems })}(${count}, ${least}, at);
+  return js`if (${least === 1 ? count : js`${count} * ${least}`} > end - at) throw ${compiler.program.use({ tooManyItems })}(${count}, ${least}, at, end);
     ${claimsBytes(schema) ? js`state.claim(${count}, ${least}, at);` : NOTHING}`;
 }
 
@@ -42,8 +44,8 @@ export function readCollection(
   const { program } = compiler;
   const { length } = schema;
   const index = program.local("index");
-  const counted = length.kind !== "rest";
-  const [readCount, count] = counted ? compiler.count(length, outer) : [NOTHING, NOTHING];
+  const counted = isCounted(length);
+  const [readCount, count] = isCounted(length) ? compiler.count(length, outer) : [NOTHING, NOTHING];
   // The check of the count vouches for every row of a fixed size.
   const scope = { ...outer, covered: counted && itemSize(schema, fixedSizeOf) < Infinity };
   const isSized = schema.kind === "array" && counted && !itemsMayBeEmpty(schema);
@@ -58,16 +60,20 @@ export function readCollection(
     "item" in schema
       ? [parts ? nextPart() : NOTHING, readItem(compiler, schema, target, place, scope)]
       : readEntry(compiler, schema, target, index, scope);
-  const loop = js`for (; ${counted ? js`${index} < ${count}` : js`at < end`}; ${index}++) {
+  let goesOn = counted ? js`${index} < ${count}` : js`at < end`;
+  if (length.kind === "terminator") goesOn = js`!${program.use({ isTerminator })}(reader, at, ${length.byte})`;
+  const loop = js`for (; ${length.kind === "until" ? NOTHING : goesOn}; ${index}++) {
     ${counted ? NOTHING : compiler.charge(1)}
     ${schema.kind === "array" && !isSized ? checkGrowth(program, index, js`at`) : NOTHING}
     ${body}
+    ${length.kind === "until" ? js`if (${program.bind(length.isLast, "isLast")}(${target}[${index}], at)) break;` : NOTHING}
   }`;
   return js`${counted ? [readCount, checkCount(compiler, schema, count), compiler.charge(count)] : NOTHING}
     ${isSized && canExceed(length, LONGEST_ARRAY) ? js`if (${count} > ${LONGEST_ARRAY}) throw ${program.use({ tooLong })}(${LONGEST_ARRAY}, at);` : NOTHING}
     ${target} = ${parts ? newPart() : isSized ? js`new Array(${count})` : emptyCollection(schema.kind)};
     let ${list(js`${index} = 0`, parts)};
     ${"item" in schema ? atItem(program, index, loop) : loop}
+    ${length.kind === "terminator" ? js`at += 1;` : NOTHING}
     ${parts ? joinedParts(program, parts, target) : NOTHING}`;
 }
 
@@ -112,4 +118,28 @@ export function readTuple(compiler: BinaryReadCompiler, schema: TupleSchema, tar
   );
   return js`let ${list(...items, js`${path} = ""`)};
     ${atPath(program, path, [...parts, js`${target} = [${join(items, ", ")}];`])}`;
+}
+
+/** Reads bit fields in a row. Unless it is among other bit fields, the array has whole bytes of its own. */
+export function readBitArray(compiler: BinaryReadCompiler, schema: ListSchema, target: Code, scope: Scope): Code {
+  const { program } = compiler;
+  const [readCount, count] = compiler.count(schema.length as CountedLength, scope);
+  const [index, item, size] = ["index", "item", "size"].map((word) => program.local(word));
+  const cursor = scope.cursor ?? program.local("cursor");
+  const loop = js`for (; ${index} < ${count}; ${index}++) {
+    let ${item};
+    ${checkGrowth(program, index, js`at`)}
+    ${compiler.value(schema.item, item, { ...scope, cursor })}
+    ${target}[${index}] = ${item};
+  }`;
+  const read = js`${compiler.charge(count)}
+    ${target} = ${emptyCollection("array")};
+    let ${index} = 0;
+    ${atItem(program, index, loop)}`;
+  if (scope.cursor) return read;
+  return js`${readCount}
+    const ${size} = Math.ceil(${count} * ${bitWidthOf(schema.item)} / 8), ${cursor} = ${compiler.newCursor(js`at`, scope)};
+    ${expect(program, size)}
+    ${read}
+    at += ${size};`;
 }

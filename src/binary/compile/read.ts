@@ -1,3 +1,4 @@
+import { ONE_BIT } from "../../bytes/bits.js";
 import { readBytes, readElements } from "../../bytes/blocks.js";
 import { ENCODINGS, findNul, findTerminator } from "../../bytes/encodings.js";
 import { notZeroOrOne, trailing } from "../../bytes/input.js";
@@ -8,22 +9,26 @@ import { readCharacter, readString } from "../../bytes/text-read.js";
 import { enumFromWire } from "../../codegen/checks.js";
 import { type Code, js, NOTHING, plus } from "../../codegen/code.js";
 import { chargeItems, startCounting } from "../../codegen/collections.js";
+import { lookUpCode, switchOnCase } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
-import { switchOnCase } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { expect, takeNumber } from "../../codegen/scalars.js";
-import type { Length, Literal, Schema, StringSchema } from "../../runtime/model.js";
+import { complete } from "../../errors.js";
+import type { CountedLength, Length, Literal, Schema, StringSchema } from "../../runtime/model.js";
+import { isCounted } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
 import { STRING } from "../../runtime/scalars.js";
 import { checkConstant } from "../../runtime/values.js";
 import { holdsShared } from "../../schema/graph.js";
-import { fixedSizeOf, isSharedRoot, needsState, prepaidSizeOf } from "../plan/layout.js";
+import { fixedSizeOf, holdsPlaced, isBitArray, isSharedRoot, needsState, prepaidSizeOf } from "../plan/layout.js";
 import { GraphReadState } from "../runtime/graph.js";
-import { checkedCount } from "../runtime/lengths.js";
+import { checkedCount, findByte } from "../runtime/lengths.js";
 import { ReadState } from "../runtime/message-state.js";
+import { OffsetReadState } from "../runtime/offsets.js";
 import type { BinarySettings } from "../runtime/options.js";
 import { BinaryCompiler, type Scope } from "./compiler.js";
-import { readCollection, readTuple } from "./read-collections.js";
+import { readBitArray, readCollection, readTuple } from "./read-collections.js";
+import { readPlaced } from "./read-fields.js";
 import { readerCall, readingRoutine, readObject, readShared, readUnion } from "./read-objects.js";
 
 export interface ReadScope extends Scope {
@@ -44,6 +49,7 @@ export class BinaryReadCompiler extends BinaryCompiler {
         return takeNumber(program, schema, target, endian, scope.covered);
       case "bool":
         if (scope.bits) return js`${target} = ${scope.bits} === 1;`;
+        if (scope.cursor) return js`${this.integer(ONE_BIT, target, scope)}\n${target} = ${target} === 1;`;
         return js`${this.integer(INTEGERS.u8, target, scope)}
           if (${target} > 1) throw ${program.use({ notZeroOrOne })}("a bool", ${target}, at - 1);
           ${target} = ${target} === 1;`;
@@ -86,6 +92,9 @@ export class BinaryReadCompiler extends BinaryCompiler {
           else throw ${program.use({ notZeroOrOne })}("a presence byte", ${byte}, at - 1);`;
       }
       case "array":
+        return isBitArray(schema)
+          ? readBitArray(this, schema, target, scope)
+          : readCollection(this, schema, target, scope);
       case "set":
       case "map":
       case "record":
@@ -108,11 +117,13 @@ export class BinaryReadCompiler extends BinaryCompiler {
       case "union":
         return readUnion(this, schema, target, scope);
       case "choice":
-        return switchOnCase(program, schema, scope.earlier, js`at`, (type) => this.value(type, target, scope));
+        return switchOnCase(program, schema, scope, js`at`, (type) => this.value(type, target, scope));
       case "converted": {
         const from = program.bind(schema.from, "fromWire");
         return this.derived(schema.inner, target, scope, (start) => js`${target} = ${from}(${target}, ${start});`);
       }
+      case "placed":
+        return readPlaced(this, schema, target, scope);
       case "shared":
         return readShared(this, schema.inner, target, scope);
       case "constant": {
@@ -135,8 +146,9 @@ export class BinaryReadCompiler extends BinaryCompiler {
   /** Reads a value, then runs `use` with the offset that it started at. */
   derived(schema: Schema, target: Code, scope: ReadScope, use: (start: Code) => Code): Code {
     const size = fixedSizeOf(schema);
-    const start = scope.bits ? js`at` : size < Infinity ? js`at - ${size}` : this.program.local("start");
-    return js`${size < Infinity ? NOTHING : js`const ${start} = at;`}
+    const known = scope.bits || scope.cursor ? js`at` : size < Infinity && js`at - ${size}`;
+    const start = known || this.program.local("start");
+    return js`${known ? NOTHING : js`const ${start} = at;`}
       ${this.value(schema, target, scope)}
       ${use(start)}`;
   }
@@ -155,18 +167,24 @@ export class BinaryReadCompiler extends BinaryCompiler {
   }
 
   private integer(type: IntegerType, target: Code, scope: ReadScope): Code {
+    if (scope.cursor) return js`${target} = ${scope.cursor}.take(buffer, ${this.program.bind(type, "bitsType")});`;
     if (!scope.bits) return takeNumber(this.program, type, target, scope.endian, scope.covered);
     if (type.signed) return js`${target} = (${scope.bits}) << ${32 - type.bits} >> ${32 - type.bits};`;
     return js`${target} = (${scope.bits}) >>> 0;`;
   }
 
-  /** Returns the code that reads a length other than `"rest"`, and the count that it gives. */
-  count(length: Exclude<Length, { kind: "rest" }>, scope: Scope): [read: Code, count: Code] {
+  /** Returns the code that reads a length, and the count that it gives. */
+  count(length: CountedLength, scope: Scope): [read: Code, count: Code] {
     if (length.kind === "fixed") return [NOTHING, js`${length.count}`];
     const count = this.program.local("count");
     const checked = (given: Code, start: Code) =>
       js`${count} = ${this.program.use({ checkedCount })}(${given}, ${start});`;
-    if (length.kind === "field") return [js`const ${checked(scope.earlier[length.index], js`at`)}`, count];
+    if (length.kind === "field" || length.kind === "formula") {
+      const [find, given] = lookUpCode(this.program, length, scope, js`at`);
+      return [js`${find}\nconst ${checked(given, js`at`)}`, count];
+    }
+    if (length.kind === "encoded")
+      return [js`let ${count};\n${this.derived(length.type, count, scope, (start) => checked(count, start))}`, count];
     const inner = { ...scope, endian: length.endian ?? scope.endian };
     const read =
       length.type.signed || length.type.big
@@ -178,8 +196,14 @@ export class BinaryReadCompiler extends BinaryCompiler {
   /** Reads a length of items of `width` bytes, runs `use` on those from `at` to their end, and moves past them. */
   private block(length: Length, width: number, scope: Scope, use: (stop: Code) => Code): Code {
     const stop = this.program.local("stop");
-    const [read, count] =
-      length.kind === "rest" ? [NOTHING, js`Math.ceil((end - at) / ${width})`] : this.count(length, scope);
+    if (length.kind === "terminator") {
+      return js`const ${stop} = ${this.program.use({ findByte })}(reader, at, ${length.byte});
+        ${use(stop)}
+        at = ${stop} + 1;`;
+    }
+    const [read, count] = isCounted(length)
+      ? this.count(length, scope)
+      : [NOTHING, js`Math.ceil((end - at) / ${width})`];
     const size = width === 1 ? count : js`${count} * ${width}`;
     return js`${read}
       ${length.kind === "rest" && width === 1 ? js`const ${stop} = end;` : [expect(this.program, size), js`const ${stop} = at + ${size};`]}
@@ -196,7 +220,11 @@ export class BinaryReadCompiler extends BinaryCompiler {
       scope,
       (stop) => js`const ${outer} = end;
       reader.end = end = ${stop};
-      ${body}
+      try {
+        ${body}
+      } catch (error) {
+        throw ${this.program.use({ complete })}(error);
+      }
       reader.end = end = ${outer};`,
     );
   }
@@ -223,15 +251,16 @@ export class BinaryReadCompiler extends BinaryCompiler {
 
 /** Declares the routine that reads a type, and returns its name. */
 export function compileRead(program: Program, root: Schema, settings: BinarySettings): Code {
-  const state = needsState(root, "read")
-    ? js`new ${program.use(holdsShared(root) ? { GraphReadState } : { ReadState })}(reader)`
-    : undefined;
+  const made = holdsShared(root) ? { GraphReadState } : holdsPlaced(root) ? { OffsetReadState } : { ReadState };
+  const state = needsState(root, "read") ? js`new ${program.use(made)}(reader)` : undefined;
   const compiler = new BinaryReadCompiler(program, root, settings, state);
   const name = program.name("readRoot");
   const scope = compiler.top(settings.endian);
   const finish = holdsShared(root)
     ? js`reader.offset = at;\nstate.finish(reader, ${isSharedRoot(root)}); at = reader.offset;`
-    : undefined;
+    : holdsPlaced(root)
+      ? js`at = end;`
+      : undefined;
   const code =
     root.kind === "object" && !compiler.inlines(root) && !finish
       ? js`return ${readerCall(compiler, root, scope)};`

@@ -1,15 +1,18 @@
-import { putByteItems } from "../../bytes/blocks.js";
+import { putByteItems, writeZeros } from "../../bytes/blocks.js";
 import { atPath, checkValue } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
 import { atItem, atKey, atValue, eachItem } from "../../codegen/collections.js";
 import { reserve } from "../../codegen/scalars.js";
 import { checkDistinct, keyNormalizer } from "../../runtime/collections.js";
-import type { ListSchema, MapSchema, Schema, TupleSchema } from "../../runtime/model.js";
+import type { Length, ListSchema, MapSchema, Schema, TupleSchema } from "../../runtime/model.js";
+import { isCounted } from "../../runtime/model.js";
 import { itemSegment } from "../../runtime/paths.js";
-import { changedSize } from "../../runtime/values.js";
+import { changedSize, normalizer } from "../../runtime/values.js";
 import { unbrokenRange } from "../../schema/enums.js";
 import { children } from "../../schema/graph.js";
-import { fixedSizeOf, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
+import { isDerived } from "../plan/backfill.js";
+import { bitWidthOf, fixedSizeOf, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
+import { checkNoTerminator, wrongEnd } from "../runtime/lengths.js";
 import type { Scope } from "./compiler.js";
 import type { BinaryWriteCompiler } from "./write.js";
 
@@ -27,14 +30,50 @@ function byteRangeOf(schema: Schema): [min: number, max: number] | undefined {
   return schema.admits === "any" ? byteRangeOf(schema.base) : unbrokenRange(schema);
 }
 
+/** Wraps the code for an item, which must not begin with its list's terminator. */
+function unterminated({ program }: BinaryWriteCompiler, length: Length, item: Code): Code {
+  if (length.kind !== "terminator") return item;
+  const start = program.local("start");
+  return js`const ${start} = at;
+    ${item}
+    ${program.use({ checkNoTerminator })}(writer, ${start}, ${start} + 1, ${length.byte});`;
+}
+
+/** Writes bit fields in a row. Unless it is among other bit fields, the array has whole bytes of its own. */
+export function writeBitArray(compiler: BinaryWriteCompiler, schema: ListSchema, items: Code, scope: Scope): Code {
+  const { program } = compiler;
+  const count = program.local("count");
+  const cursor = scope.cursor ?? program.local("cursor");
+  const open = () => js`const ${cursor} = ${compiler.newCursor(js`at`, scope)};
+    at = ${program.use({ writeZeros })}(writer, at, Math.ceil(${count} * ${bitWidthOf(schema.item)} / 8));`;
+  return js`${checkValue(program, schema, items)}
+    const ${count} = ${items}.length;
+    ${compiler.count(schema.length, count, "items", scope)}
+    ${scope.cursor ? NOTHING : open()}
+    ${eachItem(program, items, count, (item) => compiler.value(schema.item, item, { ...scope, cursor }))}`;
+}
+
 export function writeArray(compiler: BinaryWriteCompiler, schema: ListSchema, items: Code, scope: Scope): Code {
   const { program } = compiler;
   const count = program.local("count");
   // Rows of one size get their room all at once, and exactly.
   const size = compiler.roomOf(schema.item);
   const covered = size < Infinity && size === fixedSizeOf(schema.item);
-  const write = (item: Code) => compiler.chargeEmpty(schema, compiler.value(schema.item, item, { ...scope, covered }));
-  const range = byteRangeOf(schema.item);
+  const { length } = schema;
+  const write = (item: Code, index: Code) => {
+    const code = compiler.chargeEmpty(schema, compiler.value(schema.item, item, { ...scope, covered }));
+    if (length.kind !== "until") return unterminated(compiler, length, code);
+    const normalize = normalizer(schema.item);
+    const seen = isDerived(schema.item)
+      ? js`state.derived`
+      : normalize
+        ? js`${program.bind(normalize, "normalize")}(${item})`
+        : item;
+    const isLast = js`${index} === ${count} - 1`;
+    return js`${code}
+      if (Boolean(${program.bind(length.isLast, "isLast")}(${seen})) !== (${isLast})) throw ${program.use({ wrongEnd })}(${isLast});`;
+  };
+  const range = isCounted(length) || length.kind === "rest" ? byteRangeOf(schema.item) : undefined;
   const done = range && program.local("packed");
   const inFours = range
     ? js`const ${done} = ${program.use({ putByteItems })}(view, at, ${items}, ${count}, ${range[0]}, ${range[1]}); at += ${done};`
@@ -44,7 +83,9 @@ export function writeArray(compiler: BinaryWriteCompiler, schema: ListSchema, it
     ${countItems(compiler, schema, count, scope)}
     ${covered ? reserve(size === 1 ? count : js`${count} * ${size}`) : NOTHING}
     ${inFours}
-    ${eachItem(program, items, count, write, done)}`;
+    ${length.kind === "until" ? js`if (${count} === 0) throw ${program.use({ wrongEnd })}(true);` : NOTHING}
+    ${eachItem(program, items, count, write, done)}
+    ${compiler.terminate(length)}`;
 }
 
 export function writeKeyed(
@@ -59,13 +100,14 @@ export function writeKeyed(
   let each = key;
   let body: Code;
   if ("item" in schema) {
-    body = atItem(program, index, compiler.value(schema.item, key, scope));
+    body = atItem(program, index, unterminated(compiler, schema.length, compiler.value(schema.item, key, scope)));
   } else {
     const item = program.local("item");
     if (schema.kind === "map") each = js`[${key}, ${item}]`;
     body = js`${schema.kind === "record" ? js`const ${item} = ${collection}[${key}];` : NOTHING}
       ${atKey(program, index, compiler.value(schema.key, key, scope))}
       ${atValue(program, key, index, compiler.value(schema.value, item, scope))}`;
+    body = unterminated(compiler, schema.length, body);
   }
   const normalize = keyNormalizer(children(schema)[0]);
   const changed = program.use({ changedSize });
@@ -79,7 +121,8 @@ export function writeKeyed(
       ${body}
       ${index}++;
     }
-    if (${index} !== ${count}) throw ${changed}(${count}, ${index});`;
+    if (${index} !== ${count}) throw ${changed}(${count}, ${index});
+    ${compiler.terminate(schema.length)}`;
 }
 
 export function writeTuple(compiler: BinaryWriteCompiler, schema: TupleSchema, items: Code, scope: Scope): Code {

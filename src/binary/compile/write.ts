@@ -1,23 +1,29 @@
+import { ONE_BIT } from "../../bytes/bits.js";
 import { writeBytes, writeElements, writeZeros } from "../../bytes/blocks.js";
 import { checkNoNul, ENCODINGS } from "../../bytes/encodings.js";
 import type { IntegerType } from "../../bytes/integers.js";
 import { INTEGERS } from "../../bytes/integers.js";
 import type { FloatType } from "../../bytes/primitives.js";
 import { writeString } from "../../bytes/text-write.js";
-import { insertVaru32 } from "../../bytes/varint.js";
+import { insertVaru32, putVlq } from "../../bytes/varint.js";
 import { absenceTest, checkValue, enumToWire } from "../../codegen/checks.js";
 import { type Code, join, js, list, NOTHING } from "../../codegen/code.js";
+import { lookUpCode, switchOnCase } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
-import { checkInstance, switchOnCase, typeOf } from "../../codegen/objects.js";
+import { checkInstance, typeOf } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { putNumber, reserve, roomOfNumber, store, writingRoutine } from "../../codegen/scalars.js";
 import type { Length, Literal, Prefix, Schema, StringSchema } from "../../runtime/model.js";
+import { isCounted } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
 import { STRING } from "../../runtime/scalars.js";
 import { constantToWrite } from "../../runtime/values.js";
 import { children, holdsShared } from "../../schema/graph.js";
+import { gapOf, isIrregular } from "../plan/backfill.js";
 import {
   fixedSizeOf,
+  holdsPlaced,
+  isBitArray,
   isLiteral,
   isSharedRoot,
   layoutOf,
@@ -26,12 +32,15 @@ import {
   stepSize,
   sum,
 } from "../plan/layout.js";
+import { moveIntoGap } from "../runtime/backfill.js";
 import { GraphWriteState } from "../runtime/graph.js";
-import { countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
+import { checkNoTerminator, countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
 import { WriteState } from "../runtime/message-state.js";
+import { writeWithOffsets } from "../runtime/offsets.js";
 import type { BinarySettings } from "../runtime/options.js";
 import { BinaryCompiler, type Scope } from "./compiler.js";
-import { writeArray, writeKeyed, writeTuple } from "./write-collections.js";
+import { writeArray, writeBitArray, writeKeyed, writeTuple } from "./write-collections.js";
+import { filling, writePlaced } from "./write-fields.js";
 import { writeObject, writerCall, writerOf, writeUnion } from "./write-objects.js";
 
 export interface WriteScope extends Scope {
@@ -63,7 +72,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
       case "shared":
         return roomOfNumber(INTEGERS.varu32);
       case "object": {
-        if (schema.extensible || !this.inlines(schema)) return Infinity;
+        if (schema.extensible || !this.inlines(schema) || isIrregular(schema)) return Infinity;
         const { steps, tail } = layoutOf(schema);
         return sum(steps, (step) => stepSize(step, this.roomOf)) + tail;
       }
@@ -73,6 +82,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
   };
 
   value(schema: Schema, value: Code, scope: WriteScope): Code {
+    if (scope.cursor) return this.kind(schema, value, scope);
     const room = this.roomOf(schema);
     if (room === Infinity) return this.kind(schema, value, { ...scope, covered: false });
     if (scope.covered) return this.kind(schema, value, scope);
@@ -90,14 +100,16 @@ export class BinaryWriteCompiler extends BinaryCompiler {
           ${this.put(schema, value, scope)}`;
       case "bool":
         return js`${checkValue(program, schema, value)}
-          ${this.number(INTEGERS.u8, scope.bits ? js`(${value} ? 1 : 0)` : js`${value} ? 1 : 0`, scope)}`;
+          ${this.number(schema.bit ? ONE_BIT : INTEGERS.u8, scope.bits ? js`(${value} ? 1 : 0)` : js`${value} ? 1 : 0`, scope)}`;
       case "string":
         return js`${checkValue(program, schema, value)}
           ${this.string(schema, value, scope)}`;
-      case "bytes":
+      case "bytes": {
+        const write = js`at = ${program.use({ writeBytes })}(writer, at, ${value});`;
+        const { length } = schema;
         return js`${checkValue(program, schema, value)}
-          ${this.count(schema.length, js`${value}.length`, "bytes", scope)}
-          at = ${program.use({ writeBytes })}(writer, at, ${value});`;
+          ${length.kind === "terminator" ? this.sized(length, scope, write) : [this.count(length, js`${value}.length`, "bytes", scope), write]}`;
+      }
       case "interned":
         return js`${checkValue(program, schema, value)}
           at = state.writeInterned(writer, at, ${value});`;
@@ -128,7 +140,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
             ${this.value(schema.inner, value, scope)}
           }`;
       case "array":
-        return writeArray(this, schema, value, scope);
+        return (isBitArray(schema) ? writeBitArray : writeArray)(this, schema, value, scope);
       case "set":
       case "map":
       case "record":
@@ -146,7 +158,9 @@ export class BinaryWriteCompiler extends BinaryCompiler {
       case "union":
         return writeUnion(this, schema, value, scope);
       case "choice":
-        return switchOnCase(program, schema, scope.earlier, undefined, (type) => this.value(type, value, scope));
+        return switchOnCase(program, schema, scope, undefined, (type) => this.value(type, value, scope));
+      case "placed":
+        return writePlaced(this, schema, value, scope);
       case "shared": {
         const type = typeOf(program, schema.inner);
         return js`${checkInstance(program, schema.inner, value)}
@@ -174,6 +188,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
 
   /** Writes a checked number into room that exists. */
   private put(type: IntegerType | FloatType, number: Code, scope: WriteScope): Code {
+    if (scope.cursor) return js`${scope.cursor}.put(writer.buffer, ${this.program.bind(type, "bitsType")}, ${number});`;
     scope.bits?.push(number);
     return scope.bits ? NOTHING : putNumber(this.program, type, number, scope.endian);
   }
@@ -196,18 +211,27 @@ export class BinaryWriteCompiler extends BinaryCompiler {
 
   private checkCount(length: Length, count: Code, counted: "bytes" | "items", scope: Scope): Code {
     const { program } = this;
-    if (length.kind === "rest" || (length.kind === "prefix" && length.type.max >= 0xffff_ffff)) return NOTHING;
-    const given = length.kind === "field" ? scope.earlier[length.index] : undefined;
-    let wrong: Code;
-    if (length.kind === "prefix") wrong = js`${count} > ${length.type.max}`;
-    else if (length.kind === "fixed") wrong = js`${count} !== ${length.count}`;
-    else wrong = js`!${program.use({ countMatches })}(${given}, ${count})`;
-    return js`if (${wrong}) throw ${program.use({ wrongCount })}(${program.bind(length, "length")}, ${count}, ${list(js`${counted}`, given)});`;
+    if (!isCounted(length) || length.kind === "encoded" || (length.kind === "prefix" && length.type.max >= 0xffff_ffff))
+      return NOTHING;
+    const refuse = (given?: Code) =>
+      js`throw ${program.use({ wrongCount })}(${program.bind(length, "length")}, ${count}, ${list(js`${counted}`, given)});`;
+    if (length.kind === "prefix") return js`if (${count} > ${length.type.max}) ${refuse()}`;
+    if (length.kind === "fixed") return js`if (${count} !== ${length.count}) ${refuse()}`;
+    const [find, given] = lookUpCode(program, length, scope);
+    return js`${find}
+      ${length.kind === "field" && length.fills ? js`${given} ??= ${filling(length, count)};` : NOTHING}
+      if (!${program.use({ countMatches })}(${given}, ${count})) ${refuse(given)}`;
   }
 
   count(length: Length, count: Code, counted: "bytes" | "items", scope: Scope): Code {
+    if (length.kind === "encoded") return this.value(length.type, count, { ...scope, covered: false });
     return js`${this.checkCount(length, count, counted, scope)}
       ${length.kind === "prefix" ? this.prefix(length, count, scope) : NOTHING}`;
+  }
+
+  /** Ends a list or a run of bytes, if it has a terminator. */
+  terminate(length: Length): Code {
+    return length.kind === "terminator" ? js`${reserve(1)}\nview.setUint8(at++, ${length.byte});` : NOTHING;
   }
 
   /** Wraps code whose size is known only afterwards. */
@@ -215,11 +239,17 @@ export class BinaryWriteCompiler extends BinaryCompiler {
     if (length.kind === "rest") return body;
     const { program } = this;
     const [start, size] = [program.local("start"), program.local("size")];
-    const gap = length.kind === "prefix" ? prefixSize(length) : 0;
+    const gap = length.kind === "prefix" ? prefixSize(length) : length.kind === "encoded" ? gapOf(length) : 0;
     let patch = NOTHING;
-    if (length.kind === "prefix" && length.type.form === "varint") {
+    if (length.kind === "terminator") {
+      patch = js`${program.use({ checkNoTerminator })}(writer, ${start}, at, ${length.byte});\n${this.terminate(length)}`;
+    } else if (length.kind === "encoded") {
+      patch = js`${this.count(length, size, "bytes", scope)}
+        at = ${program.use({ moveIntoGap })}(writer, ${start} - ${gap}, ${start}, ${start} + ${size}, at);`;
+    } else if (length.kind === "prefix" && length.type.form === "varint") {
       const number = length.type.signed ? js`${size} * 2` : size;
-      patch = js`at = ${program.use({ insertVaru32 })}(writer, ${start} - 1, ${start}, at, ${number});`;
+      patch = js`at = ${program.use({ insertVaru32 })}(writer, ${start} - 1, ${start}, at, ${number});
+        ${length.type.name === "vlq" ? js`${program.use({ putVlq })}(writer.view, ${start} - 1, ${size});` : NOTHING}`;
     } else if (length.kind === "prefix") {
       const number = length.type.big ? js`BigInt(${size})` : size;
       patch = js`view = writer.view;
@@ -254,9 +284,8 @@ export class BinaryWriteCompiler extends BinaryCompiler {
 
 /** Declares the routine that writes a type, and returns its name. */
 export function compileWrite(program: Program, root: Schema, settings: BinarySettings): Code {
-  const state = needsState(root, "write")
-    ? js`new ${program.use(holdsShared(root) ? { GraphWriteState } : { WriteState })}()`
-    : undefined;
+  const made = holdsShared(root) ? { GraphWriteState } : { WriteState };
+  const state = holdsPlaced(root) ? js`state` : needsState(root, "write") ? js`new ${program.use(made)}()` : undefined;
   const compiler = new BinaryWriteCompiler(program, root, settings, state);
   const name = program.name("writeRoot");
   const scope = compiler.top(settings.endian);
@@ -265,11 +294,18 @@ export function compileWrite(program: Program, root: Schema, settings: BinarySet
     root.kind === "object" && !compiler.inlines(root) && !finish
       ? js`return ${writerCall(compiler, root, js`value`, scope)};`
       : writingRoutine(js`${compiler.value(root, js`value`, scope)}\n${finish ?? NOTHING}`);
-  program.declareFunction(
-    name,
-    `serialize ${rootName(root)}`,
-    js`writer, value, at`,
-    js`${compiler.preamble()}\n${code}`,
-  );
+  const title = `serialize ${rootName(root)}`;
+  if (!holdsPlaced(root))
+    program.declareFunction(name, title, js`writer, value, at`, js`${compiler.preamble()}\n${code}`);
+  else {
+    const pass = program.name("writePass");
+    program.declareFunction(pass, title, js`writer, value, at, state`, js`${compiler.preamble(false)}\n${code}`);
+    program.declareFunction(
+      name,
+      title,
+      js`writer, value, at`,
+      js`return ${program.use({ writeWithOffsets })}(writer, value, at, ${pass});`,
+    );
+  }
   return name;
 }

@@ -1,34 +1,71 @@
+import { BitCursor, ONE_BIT } from "../../bytes/bits.js";
 import type { TypedArray } from "../../bytes/blocks.js";
 import { writeElements, writeZeros } from "../../bytes/blocks.js";
 import { checkNoNul, ENCODINGS } from "../../bytes/encodings.js";
 import type { Endian } from "../../bytes/endian.js";
 import type { IntegerType } from "../../bytes/integers.js";
-import { insertVaru32 } from "../../bytes/varint.js";
 import type { ByteWriter } from "../../bytes/writer.js";
 import { checkKeys } from "../../runtime/collections.js";
 import { enumToNumber } from "../../runtime/enums.js";
+import type { Enclosing } from "../../runtime/instances.js";
 import { checkObject, getField, omittedValue, soFar } from "../../runtime/instances.js";
 import { tooDeep } from "../../runtime/limits.js";
-import type { Length, ListSchema, MapSchema, ObjectSchema, Prefix, Schema, StringSchema } from "../../runtime/model.js";
+import type {
+  Field,
+  FieldReference,
+  Formula,
+  Length,
+  ListSchema,
+  MapSchema,
+  ObjectSchema,
+  PlacedSchema,
+  Prefix,
+  Schema,
+  StringSchema,
+} from "../../runtime/model.js";
+import { isCounted } from "../../runtime/model.js";
 import { fieldSegment, itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { STRING, VARINT_PREFIX } from "../../runtime/scalars.js";
 import { chosenType, variantIndex } from "../../runtime/unions.js";
 import { changedSize, check, constantToWrite, isAbsent, normalizer } from "../../runtime/values.js";
-import { holdsShared } from "../../schema/graph.js";
-import { isSharedRoot, itemSize, itemsMayBeEmpty, layoutOf, leastSizeOf, prefixSize } from "../plan/layout.js";
+import { holdsShared, offersParent } from "../../schema/graph.js";
+import { backfillOf, bitsBefore, decidesLate, gapOf, isDerived, leavesGap, zeroFor } from "../plan/backfill.js";
+import {
+  bitWidthOf,
+  holdsPlaced,
+  isBitArray,
+  isSharedRoot,
+  itemSize,
+  itemsMayBeEmpty,
+  layoutOf,
+  leastSizeOf,
+  prefixSize,
+} from "../plan/layout.js";
+import {
+  checksumOver,
+  confirmWanted,
+  fillStep,
+  hideUnknown,
+  isPresent,
+  isWanted,
+  moveIntoGap,
+} from "../runtime/backfill.js";
 import { GraphWriteState } from "../runtime/graph.js";
-import { countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
+import { checkNoTerminator, countMatches, paddingTo, textTooLong, wrongCount, wrongEnd } from "../runtime/lengths.js";
 import { WriteState } from "../runtime/message-state.js";
+import { type OffsetWriteState, writeWithOffsets } from "../runtime/offsets.js";
 import type { BinarySettings } from "../runtime/options.js";
 
 /** One walk over a value, which switches on the kind of each part. */
 class BinaryWriteInterpreter {
   private depth = 0;
-  /** The values of the current object's fields so far, when one of them looks back. */
-  private earlier: unknown[] = [];
-  /** Where the next bit field goes, counted in bits from the start of the buffer. */
-  private bit = 0;
-  private bitOrder: ObjectSchema["bitOrder"] = "msb";
+  /** The current object, when one of its fields looks back. */
+  private enclosing: Enclosing | undefined = undefined;
+  /** That object so far, for one inside it that wants its parent. */
+  private offered: object | undefined = undefined;
+  private isHighFirst = true;
+  /** Among bit fields, where the next one goes. */
+  private cursor: BitCursor | undefined = undefined;
 
   constructor(
     private readonly writer: ByteWriter,
@@ -49,7 +86,7 @@ class BinaryWriteInterpreter {
       case "bool":
         if (schema.bit) {
           check(schema, value);
-          this.bits(1, value ? 1 : 0);
+          this.integer(ONE_BIT, value ? 1 : 0, endian);
         } else writer.bool(value as boolean);
         break;
       case "string":
@@ -58,8 +95,12 @@ class BinaryWriteInterpreter {
         break;
       case "bytes":
         check(schema, value);
-        this.count(schema.length, (value as Uint8Array).length, "bytes", endian);
-        writer.raw(value as Uint8Array);
+        if (schema.length.kind === "terminator")
+          this.sized(schema.length, endian, () => writer.raw(value as Uint8Array));
+        else {
+          this.count(schema.length, (value as Uint8Array).length, "bytes", endian);
+          writer.raw(value as Uint8Array);
+        }
         break;
       case "interned":
         check(schema, value);
@@ -107,7 +148,7 @@ class BinaryWriteInterpreter {
         break;
       }
       case "choice":
-        this.value(chosenType(schema, this.earlier[schema.field.index]), value, endian);
+        this.value(chosenType(schema, this.lookUp(schema.field)), value, endian);
         break;
       case "converted":
         this.value(schema.inner, schema.to(value), endian);
@@ -117,6 +158,9 @@ class BinaryWriteInterpreter {
         if (!schema.literal) this.value(schema.inner, constant, endian);
         break;
       }
+      case "placed":
+        this.placed(schema, value, endian);
+        break;
       case "shared":
         this.shared(schema.inner, value, schema.inner.endian ?? endian);
         break;
@@ -134,7 +178,7 @@ class BinaryWriteInterpreter {
   private integer(type: IntegerType, value: unknown, endian: Endian): void {
     if (type.form === "bits") {
       check(type, value);
-      this.bits(type.bits, value as number);
+      this.cursor?.put(this.writer.buffer, type, value as number | bigint);
     } else this.writer.integer(type, value, endian);
   }
 
@@ -146,22 +190,27 @@ class BinaryWriteInterpreter {
     this.number(prefix.type, number, prefix.endian ?? endian);
   }
 
-  /** Sets bits in bytes that are already zero. */
-  private bits(width: number, value: number): void {
-    const msb = this.bitOrder === "msb";
-    for (let index = 0; index < width; index++, this.bit++) {
-      const bit = (value >>> (msb ? width - 1 - index : index)) & 1;
-      this.writer.buffer[Math.floor(this.bit / 8)] |= bit << (msb ? 7 - (this.bit % 8) : this.bit % 8);
-    }
-  }
-
   private zeros(count: number): void {
     this.writer.offset = writeZeros(this.writer, this.writer.offset, count);
   }
 
+  /** The current object's fields so far, as a user's function gets them. */
+  private soFar(): object {
+    const { schema, earlier } = this.enclosing as Enclosing;
+    return hideUnknown(schema, soFar(schema, earlier));
+  }
+
+  /** The value of an earlier field or of a function. A computed field that has none yet takes what `make` gives. */
+  private lookUp(source: FieldReference | Formula, make?: () => number): unknown {
+    const { earlier, parent } = this.enclosing as Enclosing;
+    if (source.kind === "formula") return source.evaluate(this.soFar(), undefined, parent);
+    if (source.fills && make) earlier[source.index] ??= source.fills === "bigint" ? BigInt(make()) : make();
+    return earlier[source.index];
+  }
+
   private checkCount(length: Length, count: number, counted: "bytes" | "items"): void {
-    if (length.kind === "rest") return;
-    const given = length.kind === "field" ? this.earlier[length.index] : undefined;
+    if (!isCounted(length) || length.kind === "encoded") return;
+    const given = length.kind === "field" || length.kind === "formula" ? this.lookUp(length, () => count) : undefined;
     const suits =
       length.kind === "prefix"
         ? count <= length.type.max
@@ -172,6 +221,7 @@ class BinaryWriteInterpreter {
   private count(length: Length, count: number, counted: "bytes" | "items", endian: Endian): void {
     this.checkCount(length, count, counted);
     if (length.kind === "prefix") this.prefix(length, count, endian);
+    else if (length.kind === "encoded") this.value(length.type, count, endian);
   }
 
   /** Writes something whose size is known only afterwards. */
@@ -181,16 +231,25 @@ class BinaryWriteInterpreter {
     const start = writer.offset;
     write();
     const end = writer.offset;
-    const size = end - start;
-    this.checkCount(length, size, "bytes");
-    if (length.kind !== "prefix") return;
-    if (length.type.form === "varint") {
-      writer.offset = insertVaru32(writer, slot, start, end, length.type.signed ? size * 2 : size);
+    if (length.kind === "terminator") {
+      checkNoTerminator(writer, start, end, length.byte);
+      writer.u8(length.byte);
     } else {
-      writer.offset = slot;
-      this.prefix(length, size, endian);
-      writer.offset = end;
+      this.count(length, end - start, "bytes", endian);
+      writer.offset = moveIntoGap(writer, slot, start, end, writer.offset);
     }
+  }
+
+  private placed({ inner, offset: source, multiple }: PlacedSchema, value: unknown, endian: Endian): void {
+    const { writer } = this;
+    const state = this.state as OffsetWriteState;
+    const { schema, earlier } = this.enclosing as Enclosing;
+    const [given, start] = [this.lookUp(source), writer.offset];
+    this.value(inner, value, endian);
+    if (source.kind === "field" && source.fills && given === undefined)
+      this.lookUp(source, () => state.append(writer, start, writer.offset, multiple));
+    else state.place(writer, start, writer.offset, given, schema.fields[earlier.length].name);
+    writer.offset = start;
   }
 
   private string(schema: StringSchema, text: string, endian: Endian): void {
@@ -229,16 +288,40 @@ class BinaryWriteInterpreter {
   private array(schema: ListSchema, items: unknown[], endian: Endian): void {
     check(schema, items);
     const count = items.length;
+    const { writer, cursor } = this;
+    const { length } = schema;
     this.countItems(schema, count, endian);
+    if (length.kind === "until" && count === 0) throw wrongEnd(true);
+    if (!cursor && isBitArray(schema)) this.openBits(Math.ceil((count * bitWidthOf(schema.item)) / 8));
     for (let index = 0; index < count; index++) {
-      const start = this.writer.offset;
+      const start = writer.offset;
       try {
-        this.value(schema.item, items[index], endian);
-        if (this.writer.offset === start && itemsMayBeEmpty(schema)) this.state.addEmptyItems(1);
+        const item = items[index];
+        this.value(schema.item, item, endian);
+        if (writer.offset === start && itemsMayBeEmpty(schema)) this.state.addEmptyItems(1);
+        if (length.kind === "terminator") checkNoTerminator(writer, start, start + 1, length.byte);
+        const isLast = index === count - 1;
+        if (length.kind === "until" && Boolean(length.isLast(this.asRead(schema.item, item))) !== isLast)
+          throw wrongEnd(isLast);
       } catch (error) {
         throw within(error, itemSegment(index));
       }
     }
+    this.cursor = cursor;
+    if (length.kind === "terminator") writer.u8(length.byte);
+  }
+
+  /** Writes zeros for bit fields to be put into. */
+  private openBits(size: number): void {
+    this.cursor = new BitCursor(this.writer.offset, this.isHighFirst);
+    this.zeros(size);
+  }
+
+  /** The value that was just written, as a reader will get it. */
+  private asRead(type: Schema, value: unknown): unknown {
+    if (isDerived(type)) return this.state.derived;
+    const normalize = normalizer(type);
+    return normalize ? normalize(value) : value;
   }
 
   private keyed(schema: ListSchema | MapSchema, value: object, endian: Endian): void {
@@ -248,14 +331,22 @@ class BinaryWriteInterpreter {
     if (!names) checkKeys(collection, "item" in schema ? schema.item : schema.key);
     const count = names ? names.length : collection.size;
     this.countItems(schema, count, endian);
+    const { length } = schema;
     let index = 0;
     for (const key of names ?? collection.keys()) {
       if (index === count) throw changedSize(count, count + 1);
+      const start = this.writer.offset;
       if ("item" in schema) this.item(schema.item, key, index, endian);
       else this.entry(schema, key, names ? Reflect.get(value, key as string) : collection.get(key), index, endian);
+      try {
+        if (length.kind === "terminator") checkNoTerminator(this.writer, start, start + 1, length.byte);
+      } catch (error) {
+        throw within(error, "item" in schema ? itemSegment(index) : "");
+      }
       index++;
     }
     if (index !== count) throw changedSize(count, index);
+    if (length.kind === "terminator") this.writer.u8(length.byte);
   }
 
   private entry(schema: MapSchema, key: unknown, value: unknown, index: number, endian: Endian): void {
@@ -291,32 +382,98 @@ class BinaryWriteInterpreter {
   }
 
   private fields(schema: ObjectSchema, owner: object, endian: Endian): void {
+    const { writer, enclosing, offered, isHighFirst } = this;
     const { steps, tail, looksBack } = layoutOf(schema);
-    const outer = this.earlier;
-    if (looksBack) this.earlier = [];
-    for (const step of steps) {
-      for (const field of step.fields) {
-        try {
-          let value = getField(owner, field);
-          if (field.when && !field.when(soFar(schema, this.earlier))) value = omittedValue(field, value);
+    const earlier: unknown[] = [];
+    const plan = looksBack ? backfillOf(schema) : undefined;
+    const bounds = plan?.hasGaps ? ([] as number[]) : undefined;
+    const origin = writer.offset;
+    this.enclosing = plan && { schema, earlier, parent: offered };
+    this.isHighFirst = schema.bitOrder === "msb";
+    let name = "";
+
+    try {
+      for (const step of steps) {
+        const first = earlier.length;
+        let wasWanted: boolean | undefined;
+        bounds?.push(writer.offset);
+        for (const field of step.fields) {
+          name = field.name;
+          let value = field.computed || field.checksum ? undefined : getField(owner, field);
+          if (decidesLate(field)) wasWanted = isWanted(field, value, this.soFar(), offered);
+          if (field.when && !(wasWanted ?? field.when(this.soFar(), undefined, offered)))
+            value = omittedValue(field, value);
           else {
-            if (field === step.fields[0] && step.padding + step.bits > 0) {
-              this.bit = (this.writer.offset + step.padding) * 8;
-              this.bitOrder = schema.bitOrder;
-              this.zeros(step.padding + step.bits / 8);
+            if (field === step.fields[0]) {
+              if (step.padding > 0 || field.multiple)
+                this.zeros(field.multiple ? paddingTo(field.multiple, writer.offset - origin) : step.padding);
+              if (bounds) bounds[bounds.length - 1] = writer.offset;
+              if (step.bits > 0) this.openBits(step.bits / 8);
             }
-            this.value(field.type, value, endian);
-            const normalize = looksBack ? normalizer(field.type) : undefined;
-            if (normalize) value = normalize(value);
+            if (plan) value = this.present(field, value, owner, plan.area === earlier.length, endian);
+            else this.value(field.type, value, endian);
           }
-          if (looksBack) this.earlier.push(value);
-        } catch (error) {
-          throw within(error, fieldSegment(field.name));
+          if (plan) earlier.push(value);
+        }
+        this.cursor = undefined;
+        if (!plan || !bounds) continue;
+        bounds.push(writer.offset);
+        for (const index of plan.settled.slice(first, earlier.length).flat()) {
+          name = schema.fields[index].name;
+          this.fill(index, earlier[index] ?? zeroFor(schema.fields[index]), bounds, endian);
+        }
+        name = step.fields[0].name;
+        if (wasWanted !== undefined)
+          confirmWanted(
+            step.fields[0],
+            wasWanted,
+            hideUnknown(schema, soFar(schema, earlier.slice(0, first))),
+            offered,
+          );
+      }
+      if (plan && bounds) {
+        for (const coverage of plan.checksums.filter(({ step }) => isPresent(bounds, step))) {
+          name = schema.fields[coverage.index].name;
+          this.fill(coverage.index, checksumOver(writer.buffer, bounds, coverage), bounds, endian);
         }
       }
+    } catch (error) {
+      throw within(error, fieldSegment(name));
     }
+    if (plan && isDerived(schema)) this.state.derived = soFar(schema, earlier);
     if (tail > 0) this.zeros(tail);
-    this.earlier = outer;
+    this.enclosing = enclosing;
+    this.offered = offered;
+    this.isHighFirst = isHighFirst;
+  }
+
+  /** Writes the value that a field has at last into its gap. */
+  private fill(index: number, value: unknown, bounds: number[], endian: Endian): void {
+    const { writer } = this;
+    const { schema, earlier } = this.enclosing as Enclosing;
+    const [{ type }, step, end] = [schema.fields[index], backfillOf(schema).stepOf[index], writer.offset];
+    earlier[index] = value;
+    if (bitWidthOf(type) > 0)
+      this.cursor = Object.assign(new BitCursor(bounds[2 * step], this.isHighFirst), {
+        bit: bitsBefore(schema, index),
+      });
+    this.value(type, value, endian);
+    if (this.cursor) this.cursor = undefined;
+    else writer.offset = fillStep(writer, bounds, step, end, writer.offset);
+  }
+
+  /** Writes a field of an object that looks back, or leaves its gap. Returns its value as later fields see it. */
+  private present(field: Field, given: unknown, owner: object, isArea: boolean, endian: Endian): unknown {
+    if (leavesGap(field)) {
+      if (isArea) (this.state as OffsetWriteState).openArea(this.writer.offset);
+      else if (this.cursor) this.cursor.bit += bitWidthOf(field.type);
+      else this.zeros(gapOf(field));
+      return undefined;
+    }
+    const value = typeof field.computed === "function" ? field.computed(owner) : given;
+    this.offered = offersParent(field.type) ? this.soFar() : undefined;
+    this.value(field.type, value, endian);
+    return this.asRead(field.type, value);
   }
 }
 
@@ -328,13 +485,13 @@ export function interpretWrite(
   value: unknown,
   at: number,
 ): number {
-  writer.offset = at;
-  const graph = holdsShared(schema) ? new GraphWriteState() : undefined;
-  new BinaryWriteInterpreter(writer, settings.maxDepth, graph ?? new WriteState()).value(
-    schema,
-    value,
-    settings.endian,
-  );
-  graph?.finish(writer, writer.offset, isSharedRoot(schema));
-  return writer.offset;
+  const pass = (_: ByteWriter, __: unknown, start: number, state: WriteState) => {
+    writer.offset = start;
+    new BinaryWriteInterpreter(writer, settings.maxDepth, state).value(schema, value, settings.endian);
+    return writer.offset;
+  };
+  if (holdsPlaced(schema)) return writeWithOffsets(writer, value, at, pass);
+  if (!holdsShared(schema)) return pass(writer, value, at, new WriteState());
+  const graph = new GraphWriteState();
+  return graph.finish(writer, pass(writer, value, at, graph), isSharedRoot(schema));
 }

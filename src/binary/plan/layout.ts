@@ -9,8 +9,8 @@ import type {
   SizedSchema,
   StringSchema,
 } from "../../runtime/model.js";
-import { withoutLayout } from "../../runtime/model.js";
-import { children, memoized, reachable } from "../../schema/graph.js";
+import { isCounted, withoutLayout } from "../../runtime/model.js";
+import { children, dependenciesOf, memoized, offersParent, partsOf, reachable } from "../../schema/graph.js";
 
 /** One stretch of an object's bytes: a field, or bit fields that together end on a byte. */
 export interface Step {
@@ -19,6 +19,8 @@ export interface Step {
   readonly fields: readonly Field[];
   /** How many bits the fields share. It is 0 for an ordinary field. */
   readonly bits: number;
+  /** The bit fields' places or widths are not all plain numbers, so they go through a `BitCursor`. */
+  readonly hasCursor: boolean;
 }
 
 export interface Layout {
@@ -35,6 +37,12 @@ export function bitWidthOf(schema: Schema): number {
   if (schema.kind === "integer") return schema.form === "bits" ? schema.bits : 0;
   if (schema.kind === "bool") return schema.bit ? 1 : 0;
   if (schema.kind === "enum") return bitWidthOf(schema.base);
+  if (schema.kind === "array")
+    return schema.length.kind === "fixed" ? schema.length.count * bitWidthOf(schema.item) : 0;
+  if (schema.kind === "choice")
+    return children(schema)
+      .map(bitWidthOf)
+      .reduce((first, other) => (first === other ? first : 0));
   const wraps = schema.kind === "converted" || schema.kind === "constant" || schema.kind === "endian";
   return wraps || schema.kind === "logical" ? bitWidthOf(children(schema)[0]) : 0;
 }
@@ -44,10 +52,14 @@ export function isLiteral(schema: Schema): boolean {
   return schema.kind === "constant" && schema.literal;
 }
 
-/** Says whether a type needs the value of an earlier field of the object that holds it. */
+/** Says whether a type needs the earlier fields of the object that holds it. */
 export function refersBack(schema: Schema): boolean {
-  if (schema.kind === "choice" || ("length" in schema && schema.length.kind === "field")) return true;
-  return schema.kind !== "object" && children(schema).some(refersBack);
+  return dependenciesOf(schema).length > 0 || offersParent(schema);
+}
+
+/** Says whether a type is an array of bit fields. Outside a run of those, it fills its last byte with zeros. */
+export function isBitArray(schema: Schema): schema is ListSchema {
+  return schema.kind === "array" && bitWidthOf(schema.item) > 0;
 }
 
 /** The least that a prefix takes, which is all of it unless it is a varint. */
@@ -97,7 +109,11 @@ export const fixedSizeOf: (schema: Schema) => number = memoized((schema) => {
     case "set":
     case "map":
     case "record":
-      return fixedRun(schema.length, () => sum(children(schema), fixedSizeOf));
+      return Math.ceil(
+        fixedRun(schema.length, () =>
+          isBitArray(schema) ? bitWidthOf(schema.item) / 8 : sum(children(schema), fixedSizeOf),
+        ),
+      );
     case "tuple":
     case "converted":
     case "logical":
@@ -105,12 +121,13 @@ export const fixedSizeOf: (schema: Schema) => number = memoized((schema) => {
     case "endian":
       return isLiteral(schema) ? 0 : sum(children(schema), fixedSizeOf);
     case "object": {
-      if (schema.extensible || schema.fields.some((field) => field.when)) return Infinity;
+      if (schema.extensible || schema.fields.some((field) => field.when || field.multiple)) return Infinity;
       const { steps, tail } = layoutOf(schema);
       return sum(steps, (step) => stepSize(step, fixedSizeOf)) + tail;
     }
     case "interned":
     case "shared":
+    case "placed":
     case "presence":
     case "union":
     case "choice":
@@ -120,6 +137,8 @@ export const fixedSizeOf: (schema: Schema) => number = memoized((schema) => {
 
 function leastRun(length: Length, each: () => number): number {
   if (length.kind === "prefix") return prefixSize(length);
+  if (length.kind === "encoded") return leastSizeOf(length.type);
+  if (length.kind === "terminator" || length.kind === "until") return 1;
   return length.kind === "fixed" ? length.count * each() : 0;
 }
 
@@ -130,6 +149,7 @@ function leastSize(schema: Schema, measure: (schema: Schema) => number): number 
     if (schema.extensible) return 1;
     return sum(layoutOf(schema).steps, (step) => (step.fields[0].when ? 0 : stepSize(step, measure)));
   }
+  if (schema.kind === "placed") return 0;
   if (schema.kind === "union") return prefixSize(schema.tag);
   const inside = () => sum(children(schema), measure);
   if ("length" in schema) {
@@ -171,9 +191,19 @@ function stepsOf({ fields }: ObjectSchema): Step[] {
   for (const field of fields) {
     const bits = bitWidthOf(field.type);
     const open = steps.at(-1);
-    if (open && open.bits % 8 !== 0 && bits > 0 && field.padding === undefined) {
-      steps[steps.length - 1] = { ...open, fields: [...open.fields, field], bits: open.bits + bits };
-    } else steps.push({ padding: field.padding ?? 0, fields: [field], bits });
+    const hasCursor =
+      bits > 0 &&
+      (bits > 32 ||
+        field.computed === true ||
+        partsOf(field.type).some(({ kind }) => kind === "array" || kind === "choice"));
+    if (open && open.bits % 8 !== 0 && bits > 0 && (field.padding ?? field.multiple) === undefined) {
+      steps[steps.length - 1] = {
+        ...open,
+        fields: [...open.fields, field],
+        bits: open.bits + bits,
+        hasCursor: hasCursor || open.hasCursor,
+      };
+    } else steps.push({ padding: field.padding ?? 0, fields: [field], bits, hasCursor });
   }
   return steps;
 }
@@ -210,7 +240,14 @@ export function layoutOf(schema: ObjectSchema): Layout {
       return { ...step, padding: step.padding + gap };
     });
   }
-  const looksBack = schema.fields.some((field) => field.when || refersBack(field.type));
+  const looksBack = schema.fields.some(
+    (field) =>
+      field.when ||
+      field.checksum ||
+      field.computed ||
+      refersBack(field.type) ||
+      (field !== schema.fields.at(-1) && takesRest(field.type)),
+  );
   layout = { steps, tail: gapTo(alignment), alignment, looksBack };
   layouts.set(schema, layout);
   return layout;
@@ -223,13 +260,18 @@ export function itemsMayBeEmpty(schema: ListSchema | MapSchema): boolean {
 
 /** Says whether a collection's count is charged to its message. Items of one size hold no counts to multiply it by. */
 export function claimsBytes(schema: ListSchema | MapSchema): boolean {
-  const { kind } = schema.length;
-  return kind !== "fixed" && kind !== "rest" && itemSize(schema, fixedSizeOf) === Infinity;
+  const { length } = schema;
+  return (
+    isCounted(length) && length.kind !== "fixed" && !isBitArray(schema) && itemSize(schema, fixedSizeOf) === Infinity
+  );
 }
 
 /** Says whether writing, or else reading, a type needs the state of its message. */
 export function needsState(root: Schema, direction: "write" | "read"): boolean {
   return reachable(root).some((schema) => {
+    if (schema.kind === "placed") return true;
+    if (schema.kind === "object")
+      return direction === "write" && schema.fields.some(({ computed, checksum }) => computed || checksum);
     if (schema.kind === "sized") return direction === "read" && prepaidSizeOf(schema) > 0;
     if (schema.kind === "typedArray" || !("item" in schema || "key" in schema))
       return schema.kind === "interned" || schema.kind === "shared";
@@ -242,3 +284,25 @@ export function isSharedRoot(root: Schema): boolean {
   const bare = withoutLayout(root);
   return bare.kind === "object" && bare.shared;
 }
+
+/** Says whether a value can run to the end of its input. */
+export function takesRest(root: Schema): boolean {
+  const reached = new Set([root]);
+  for (const schema of reached) {
+    if ("length" in schema) {
+      if (schema.length.kind === "rest") return true;
+    } else if (
+      schema.kind !== "shared" &&
+      schema.kind !== "placed" &&
+      (schema.kind !== "object" || !schema.extensible)
+    ) {
+      for (const child of children(schema)) reached.add(child);
+    }
+  }
+  return false;
+}
+
+/** Says whether a type has a field at an offset. */
+export const holdsPlaced: (schema: Schema) => boolean = memoized((root) =>
+  reachable(root).some(({ kind }) => kind === "placed"),
+);

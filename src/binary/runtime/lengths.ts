@@ -1,3 +1,5 @@
+import type { ByteReader } from "../../bytes/reader.js";
+import type { ByteWriter } from "../../bytes/writer.js";
 import { DecodeError, EncodeError, show } from "../../errors.js";
 import type { Field, Length } from "../../runtime/model.js";
 
@@ -7,8 +9,9 @@ export function wrongCount(length: Length, count: number, counted: "bytes" | "it
   if (length.kind === "prefix") {
     reason = `expected at most ${length.type.max} ${counted}, found ${count}; use a wider prefix than ${length.type.name}`;
   } else if (length.kind === "field") {
-    reason += `, as ${length.name} says, found ${count}; set ${length.name} to match`;
-  } else reason += `, found ${count}`;
+    reason += `, as ${length.name} says, found ${count}; ${length.fills ? "all that refers to it must agree" : `set ${length.name} to match`}`;
+  } else if (length.kind === "formula") reason += `, as the length's function says, found ${count}`;
+  else reason += `, found ${count}`;
   return new EncodeError("length", reason);
 }
 
@@ -30,9 +33,9 @@ export function checkedCount(given: unknown, offset: number): number {
 }
 
 /** The error for a count of items that the input is too short to hold. */
-export function tooManyItems(count: number, least: number, offset: number): DecodeError {
+export function tooManyItems(count: number, least: number, offset: number, end = Infinity): DecodeError {
   const reason = `expected ${count} items, which take at least ${count * least} bytes, found fewer`;
-  return new DecodeError("truncated", reason, { offset });
+  return new DecodeError("truncated", reason, { offset, needed: Math.max(1, offset + count * least - end) });
 }
 
 /** The error for an extensible object that ends before a field with nothing to fall back on. */
@@ -47,4 +50,43 @@ export function missingField({ name }: Field, offset: number): DecodeError {
  */
 export function isTruncation(error: unknown): boolean {
   return error instanceof DecodeError && error.code === "truncated";
+}
+
+/** The bytes from `offset` up to the next multiple. */
+export function paddingTo(multiple: number, offset: number): number {
+  return (multiple - (offset % multiple)) % multiple;
+}
+
+/** Says whether the byte at `at`, which must be there, ends a list. */
+export function isTerminator({ buffer, end }: ByteReader, at: number, byte: number): boolean {
+  if (at < end) return buffer[at] === byte;
+  throw new DecodeError("truncated", `expected the byte ${byte} to end the value, found the end of the input`, {
+    offset: at,
+  });
+}
+
+/** Returns the offset of the byte that ends the text or bytes at `start`. */
+export function findByte(reader: ByteReader, start: number, byte: number): number {
+  let at = start;
+  while (!isTerminator(reader, at, byte)) at++;
+  return at;
+}
+
+/** Refuses written bytes among which a reader would find the terminator. */
+export function checkNoTerminator({ buffer }: ByteWriter, start: number, end: number, byte: number): void {
+  for (let at = start; at < end; at++) {
+    if (buffer[at] !== byte) continue;
+    throw new EncodeError(
+      "invalid",
+      `expected no byte ${byte} here, since that ends the value on read; use a length prefix`,
+    );
+  }
+}
+
+/** The error for a list that `until` would end elsewhere than at its last item. */
+export function wrongEnd(isLast: boolean): EncodeError {
+  const reason = isLast
+    ? "expected a last item that until accepts, found none; add one"
+    : "expected until to accept only the last item, found that it accepts this one";
+  return new EncodeError("length", reason);
 }

@@ -15,6 +15,8 @@ export class WriteState {
   /** Generated code is discarded with the hidden class of its state, unless one instance outlives each collection. */
   static readonly sample = new WriteState();
 
+  /** The last object that was written with computed fields, as a reader will get it. */
+  derived: object | undefined = undefined;
   private emptyItems = 0;
   private indexes: Map<string, number> | undefined = undefined;
   private readonly strings: string[] = [];
@@ -68,8 +70,12 @@ export class ReadState {
    * left, but in a sound message no two of them claim the same byte.
    */
   claim(count: number, least: number, offset: number): void {
-    this.budget -= count * least;
-    if (this.budget < 0) throw tooManyItems(count, least, offset);
+    if (!this.canClaim(count * least)) throw tooManyItems(count, least, offset);
+  }
+
+  protected canClaim(size: number): boolean {
+    this.budget -= size;
+    return this.budget >= 0;
   }
 
   /** Gives back bytes that an enclosing collection has claimed, for the collections within them. */

@@ -50,8 +50,8 @@ export interface Backend {
 }
 
 /** Makes the error for input that ends at `offset`, before `expected`. */
-export function cutShort(expected: string, offset: number): DecodeError {
-  return new DecodeError("truncated", `expected ${expected}, found the end of the input`, { offset });
+export function cutShort(expected: string, offset: number, needed = 1): DecodeError {
+  return new DecodeError("truncated", `expected ${expected}, found the end of the input`, { offset, needed });
 }
 
 /** Makes the error for a compressed stream that begins at `offset` and breaks its format's rules. */

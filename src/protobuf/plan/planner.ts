@@ -134,6 +134,8 @@ function selectorsOf({ fields }: ObjectSchema, layers: readonly Layers[], paths:
   const selectors = new Map<number, Selector>();
   layers.forEach(({ core, presence }, oneof) => {
     if (core.kind !== "choice") return;
+    if (core.field.kind === "formula")
+      throw inexpressible("protobuf cannot work a variant out; give the union a tag or a field", paths[oneof]);
     const { index, name } = core.field;
     const field = fields[index];
     const type = withoutLayout(field.type);
@@ -257,7 +259,7 @@ export class Planner {
       kind: "oneof",
       type,
       cases,
-      selector: type.kind === "choice" ? selectors.get(type.field.index) : undefined,
+      selector: type.kind === "choice" && type.field.kind === "field" ? selectors.get(type.field.index) : undefined,
     };
   }
 

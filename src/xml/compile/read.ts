@@ -9,8 +9,9 @@ import {
   emptyCollection,
   putEntry,
 } from "../../codegen/collections.js";
+import { conditionTest, switchOnCase } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
-import { checkDepth, conditionTest, depthLimit, instantiate, runHooks, switchOnCase } from "../../codegen/objects.js";
+import { checkDepth, depthLimit, instantiate, runHooks } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { addItem, checkNewKey, finishList } from "../../runtime/collections.js";
 import { canBeMissing, missingValue } from "../../runtime/instances.js";
@@ -88,7 +89,7 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
             )}
           }`;
       case "choice":
-        return switchOnCase(program, shape.schema, this.earlier, offset, (type) =>
+        return switchOnCase(program, shape.schema, { earlier: this.earlier }, offset, (type) =>
           this.element(shape.cases.get(type) as Shape, node, target),
         );
       case "converted":
@@ -228,7 +229,7 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
     const { field } = member;
     let read = this.member(member, node, target);
     if (field.when) {
-      read = js`if (${conditionTest(program, schema, this.earlier, js`element.offset`)}) {
+      read = js`if (${conditionTest(program, { owner: schema, earlier: this.earlier }, js`element.offset`)}) {
           ${read}
         } else if (${node} !== undefined) throw ${program.use({ unwanted })}(${node});
         else ${target} = ${this.absent(field)};`;

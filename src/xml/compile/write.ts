@@ -1,16 +1,9 @@
 import { absenceTest, atPath, checkValue } from "../../codegen/checks.js";
 import { type Code, join, js, NOTHING } from "../../codegen/code.js";
 import { atKey, atValue, eachItem } from "../../codegen/collections.js";
+import { switchOnCase, underCondition } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
-import {
-  checkDepth,
-  checkInstance,
-  depthLimit,
-  loadField,
-  pickVariant,
-  switchOnCase,
-  underCondition,
-} from "../../codegen/objects.js";
+import { checkDepth, checkInstance, depthLimit, loadField, pickVariant } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { entriesOf, itemsOf } from "../../runtime/collections.js";
 import { canBeMissing } from "../../runtime/instances.js";
@@ -103,7 +96,7 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
             )}
           }`;
       case "choice":
-        return switchOnCase(program, shape.schema, place.earlier, undefined, (type) =>
+        return switchOnCase(program, shape.schema, place, undefined, (type) =>
           this.element(shape.cases.get(type) as Shape, value, place),
         );
       case "converted": {
@@ -192,7 +185,13 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
 
   private field({ schema, looksBack }: Body, member: Member, value: Code, place: Place): Code {
     const { program } = this;
-    const write = underCondition(program, schema, place.earlier, looksBack, value, this.member(member, value, place));
+    const write = underCondition(
+      program,
+      { ...place, owner: schema },
+      looksBack,
+      value,
+      this.member(member, value, place),
+    );
     const load = js`${value} = ${loadField(program, js`owner`, member.field)};`;
     return js`let ${value};
       ${atPath(program, js`${member.segment}`, [load, write])}`;

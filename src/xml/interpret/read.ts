@@ -1,6 +1,7 @@
 import { addEntry, addItem, checkNewKey, emptyEntries, emptyList, finishList } from "../../runtime/collections.js";
 import { canBeMissing, instanceFrom, missingValue, soFar } from "../../runtime/instances.js";
 import { countItems, tooDeep } from "../../runtime/limits.js";
+import type { FieldReference } from "../../runtime/model.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { chosenType } from "../../runtime/unions.js";
 import { linksToItself } from "../../schema/graph.js";
@@ -57,7 +58,7 @@ class XmlReadInterpreter {
       case "union":
         return this.element(shape.variants[variantOf(element, shape)], element);
       case "choice": {
-        const type = chosenType(shape.schema, this.earlier[shape.schema.field.index], offset);
+        const type = chosenType(shape.schema, this.earlier[(shape.schema.field as FieldReference).index], offset);
         return this.element(shape.cases.get(type) as Shape, element);
       }
       case "converted":

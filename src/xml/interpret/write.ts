@@ -1,6 +1,7 @@
 import { entriesOf, itemsOf } from "../../runtime/collections.js";
 import { canBeMissing, checkObject, getField, omittedValue, soFar } from "../../runtime/instances.js";
 import { tooDeep } from "../../runtime/limits.js";
+import type { FieldReference } from "../../runtime/model.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { chosenType, variantIndex } from "../../runtime/unions.js";
 import { check, isAbsent, normalizer } from "../../runtime/values.js";
@@ -50,7 +51,7 @@ class XmlWriteInterpreter {
       case "union":
         return this.element(shape.variants[variantIndex(shape.schema, value)], value, indent);
       case "choice": {
-        const type = chosenType(shape.schema, this.earlier[shape.schema.field.index]);
+        const type = chosenType(shape.schema, this.earlier[(shape.schema.field as FieldReference).index]);
         return this.element(shape.cases.get(type) as Shape, value, indent);
       }
       case "converted":

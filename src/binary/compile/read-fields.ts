@@ -1,0 +1,119 @@
+import { type Code, js, NOTHING } from "../../codegen/code.js";
+import { conditionTest, lookUpCode, offering } from "../../codegen/fields.js";
+import { titleOf } from "../../codegen/names.js";
+import type { Program } from "../../codegen/program.js";
+import { expect } from "../../codegen/scalars.js";
+import { canBeMissing, missingValue } from "../../runtime/instances.js";
+import type { Field, ObjectSchema, PlacedSchema } from "../../runtime/model.js";
+import { fieldSegment } from "../../runtime/paths.js";
+import { backfillOf } from "../plan/backfill.js";
+import type { Step } from "../plan/layout.js";
+import { holdsPlaced, layoutOf, leastSizeOf, stepSize } from "../plan/layout.js";
+import { verifyChecksum } from "../runtime/backfill.js";
+import { isTruncation, missingField, paddingTo } from "../runtime/lengths.js";
+import { unpackBits } from "./bits.js";
+import type { Scope } from "./compiler.js";
+import type { BinaryReadCompiler } from "./read.js";
+
+/** Reads an object's fields into new locals, which it adds to `earlier`. Returns their declarations, and their code. */
+export function readFields(
+  compiler: BinaryReadCompiler,
+  schema: ObjectSchema,
+  path: Code,
+  earlier: Code[],
+  scope: Scope,
+): [prepare: Code, fields: Code[]] {
+  const { program } = compiler;
+  const { checksums, trailers } = backfillOf(schema);
+  const [origin, bounds] = [program.local("origin"), program.local("bounds")];
+  const note = (index: number) => (checksums.length > 0 ? js`${bounds}[${index}] = at;` : NOTHING);
+
+  function readStep(step: Step, position: number): Code {
+    const { multiple, when } = step.fields[0];
+    const cursor = step.hasCursor ? program.local("cursor") : undefined;
+    const gap = program.local("padding");
+    // `at` stays at the start of the bytes that bit fields share until the last of them is read.
+    const open = js`${compiler.skip(step.padding, scope)}
+      ${multiple ? js`const ${gap} = ${program.use({ paddingTo })}(${multiple}, at - ${origin});\n${expect(program, gap)} at += ${gap};` : NOTHING}
+      ${note(2 * position)}
+      ${step.bits > 0 ? compiler.expect(step.bits / 8, scope) : NOTHING}
+      ${cursor ? js`${cursor} = ${compiler.newCursor(js`at`, scope)};` : NOTHING}`;
+    const fields = step.fields.map((field, index) => {
+      const target = program.local(field.name);
+      const [offer, place] = offering(program, field, scope);
+      const bits = step.bits > 0 && !cursor ? unpackBits(step, schema.bitOrder, index) : undefined;
+      const read = js`${index === 0 ? open : NOTHING}
+        ${offer}
+        ${beforeTrailer(program, trailers[earlier.length], compiler.value(field.type, target, { ...place, bits, cursor }))}
+        ${step.bits > 0 && index === step.fields.length - 1 ? js`at += ${step.bits / 8};` : NOTHING}`;
+      const code = js`${path} = ${fieldSegment(field.name)};
+        ${unlessMissing(program, step, field, target, scope, read)}`;
+      earlier.push(target);
+      return code;
+    });
+    const checks = checksums
+      .filter((coverage) => Math.max(coverage.step, coverage.last) === position)
+      .map(
+        (coverage) => js`${path} = ${fieldSegment(schema.fields[coverage.index].name)};
+        ${program.use({ verifyChecksum })}(buffer, ${bounds}, ${program.bind(coverage, "coverage")}, ${earlier[coverage.index]});`,
+      );
+    return js`${cursor ? js`let ${cursor};` : NOTHING}
+      ${when || schema.extensible ? note(2 * position) : NOTHING}
+      ${fields}
+      ${note(2 * position + 1)}
+      ${checks}`;
+  }
+
+  const prepare = js`${schema.fields.some(({ multiple }) => multiple) ? js`const ${origin} = at;` : NOTHING}
+    ${checksums.length > 0 ? js`const ${bounds} = [];` : NOTHING}`;
+  return [prepare, layoutOf(schema).steps.map(readStep)];
+}
+
+/** Keeps the last `size` bytes from a field that takes the "rest". */
+function beforeTrailer(program: Program, size: number, read: Code): Code {
+  if (size === 0) return read;
+  return js`${expect(program, size)}
+    reader.end = end -= ${size};
+    ${read}
+    reader.end = end += ${size};`;
+}
+
+/** Reads a field unless its condition is false, or its extensible object was written without it. */
+function unlessMissing(program: Program, step: Step, field: Field, target: Code, scope: Scope, present: Code): Code {
+  const bound = () => program.bind(field, `${titleOf(field.name)}Field`);
+  const fallback = () => js`${target} = ${program.use({ missingValue })}(${bound()}, at);`;
+  let read = present;
+  if (scope.owner?.extensible && stepSize(step, leastSizeOf) > 0) {
+    read = js`if (at === end) ${canBeMissing(field) ? fallback() : js`throw ${program.use({ missingField })}(${bound()}, at);`}
+      else {
+        ${present}
+      }`;
+  } else if (scope.owner?.extensible && canBeMissing(field) && !holdsPlaced(field.type)) {
+    const isAtEnd = program.local("isAtEnd");
+    read = js`const ${isAtEnd} = at === end;
+      try {
+        ${present}
+      } catch (error) {
+        if (!${isAtEnd} || !${program.use({ isTruncation })}(error)) throw error;
+        ${fallback()}
+      }`;
+  }
+  if (!field.when) return read;
+  return js`if (${conditionTest(program, scope, js`at`)}) {
+      ${read}
+    } else ${fallback()}`;
+}
+
+/** Reads a field at its offset, and comes back. */
+export function readPlaced(compiler: BinaryReadCompiler, schema: PlacedSchema, target: Code, scope: Scope): Code {
+  const { program } = compiler;
+  const [find, offset] = lookUpCode(program, schema.offset, scope, js`at`);
+  const [back, outer] = [program.local("back"), program.local("outerEnd")];
+  return js`${find}
+    const ${back} = at, ${outer} = end;
+    at = state.jump(at, ${offset});
+    reader.end = end = state.end;
+    ${compiler.value(schema.inner, target, scope)}
+    at = state.move(at, ${back});
+    reader.end = end = ${outer};`;
+}

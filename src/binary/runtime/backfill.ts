@@ -1,0 +1,103 @@
+import { isBytes } from "../../bytes/primitives.js";
+import { hex } from "../../bytes/signatures.js";
+import type { ByteWriter } from "../../bytes/writer.js";
+import { DecodeError, EncodeError, show } from "../../errors.js";
+import { sameValue } from "../../runtime/equality.js";
+import { missingValue } from "../../runtime/instances.js";
+import type { Checksum, Field, ObjectSchema } from "../../runtime/model.js";
+
+// `bounds` holds where each step of an object starts and ends: see `plan/backfill.ts`.
+
+/** Moves the bytes from `tail` to `end` into the gap from `start` to `stop`, and returns the new end of the message. */
+export function moveIntoGap(writer: ByteWriter, start: number, stop: number, tail: number, end: number): number {
+  const { buffer } = writer;
+  const extra = end - tail - (stop - start);
+  if (extra === 0) buffer.copyWithin(start, tail, end);
+  else {
+    const moved = buffer.slice(tail, end);
+    buffer.copyWithin(stop + extra, stop, tail).set(moved, start);
+  }
+  return tail + extra;
+}
+
+/** Moves a field's bytes into the gap that its step left, and returns the new end of the message. */
+export function fillStep(writer: ByteWriter, bounds: number[], step: number, tail: number, end: number): number {
+  const at = moveIntoGap(writer, bounds[2 * step], bounds[2 * step + 1], tail, end);
+  for (let later = 2 * step + 1; later < bounds.length; later++) bounds[later] += at - tail;
+  return at;
+}
+
+/** What `plan/backfill.ts` says of one checksum. */
+interface Covered {
+  readonly step: number;
+  readonly first: number;
+  readonly last: number;
+  readonly checksum: Checksum;
+}
+
+/** Says whether a step took any bytes. A checksum whose condition is false did not. */
+export function isPresent(bounds: readonly number[], step: number): boolean {
+  return bounds[2 * step] < bounds[2 * step + 1];
+}
+
+/** Works out a checksum. A reader passes the `offset` for errors. */
+export function checksumOver(
+  buffer: Uint8Array,
+  bounds: readonly number[],
+  { step, first, last, checksum }: Covered,
+  offset?: number,
+): unknown {
+  const [start, end] = [bounds[2 * first], bounds[2 * last + 1]];
+  if (step < first || step > last) return checksum.compute(buffer.subarray(start, end), offset);
+  return checksum.compute(
+    buffer.slice(start, end).fill(checksum.fill, bounds[2 * step] - start, bounds[2 * step + 1] - start),
+    offset,
+  );
+}
+
+/** Checks the value that the input holds for a checksum. */
+export function verifyChecksum(buffer: Uint8Array, bounds: readonly number[], covered: Covered, found: unknown): void {
+  if (!isPresent(bounds, covered.step)) return;
+  const offset = bounds[2 * covered.step];
+  const expected = checksumOver(buffer, bounds, covered, offset);
+  if (sameValue(expected, found)) return;
+  const [right, wrong] = [expected, found].map((value) => (isBytes(value) ? hex(value) : show(value)));
+  throw new DecodeError("checksum", `expected the checksum ${right}, found ${wrong}: the data is damaged`, { offset });
+}
+
+/** Thrown into a user's function that reads a field which the writer has yet to fill in. */
+class Unknown extends Error {}
+
+/** Makes the fields that are yet to be filled in throw when they are read, since a reader would see other values. */
+export function hideUnknown(schema: ObjectSchema, soFar: object): object {
+  for (const { name, computed, checksum } of schema.fields) {
+    if ((computed !== true && !checksum) || !Object.hasOwn(soFar, name) || Reflect.get(soFar, name) !== undefined)
+      continue;
+    const get = () => {
+      throw new Unknown(
+        `${name} is filled in later, so it is not known here; read other fields, or give @computed a function`,
+      );
+    };
+    Object.defineProperty(soFar, name, { get });
+  }
+  return soFar;
+}
+
+/** Decides on a field that gives a computed one its value. If its condition reads that one, its own value decides. */
+export function isWanted(field: Field, value: unknown, soFar: object, parent?: object): boolean {
+  try {
+    return Boolean(field.when?.(soFar, undefined, parent));
+  } catch (error) {
+    if (!((error as Error).cause instanceof Unknown)) throw error;
+    return value != null && !sameValue(missingValue(field), value);
+  }
+}
+
+/** Checks that a reader, which knows every computed field, will decide as `isWanted` did. */
+export function confirmWanted(field: Field, wasWanted: boolean, soFar: object, parent?: object): void {
+  if (Boolean(field.when?.(soFar, undefined, parent)) === wasWanted) return;
+  const found = wasWanted
+    ? "a value, but its condition is then false; leave it out"
+    : "no value, but its condition is then true; give it one";
+  throw new EncodeError("condition", `expected the field to agree with what is computed from it, found ${found}`);
+}

@@ -1,0 +1,92 @@
+import { declarationOf } from "../../decorators/declaration.js";
+import type { Endian } from "../bytes/endian.js";
+import type { IntegerType } from "../bytes/integers.js";
+import { INTEGERS } from "../bytes/integers.js";
+import type { ErrorCode } from "../errors.js";
+import { SchemaError, show } from "../errors.js";
+import { ANYTHING, checkOptions, isCount } from "../options.js";
+import { guarded } from "../runtime/callbacks.js";
+import type { Length, Prefix, Schema } from "../runtime/model.js";
+import { withoutLayout } from "../runtime/model.js";
+import { VARINT_PREFIX } from "../runtime/scalars.js";
+import { dependenciesOf, partsOf } from "./graph.js";
+import type { Site } from "./references.js";
+import { fieldFormula, lengthField } from "./references.js";
+
+/** A site, with the means to resolve the types that are named there. */
+export interface Scope extends Site {
+  resolve(type: unknown): Schema;
+  /** Runs a step once every object has all its fields. */
+  later(step: () => void): void;
+}
+
+export function refuse(scope: Scope, reason: string, code: ErrorCode = "declaration"): SchemaError {
+  return new SchemaError(code, reason, { path: scope.path });
+}
+
+export function integerIn(type: unknown, role: string, scope: Scope): [IntegerType, Endian | undefined] {
+  let schema = scope.resolve(type);
+  let endian: Endian | undefined;
+  for (; schema.kind === "endian"; schema = schema.inner) endian = schema.endian;
+  if (schema.kind === "integer") return [schema, endian];
+  throw refuse(scope, `${role} must be an integer type, such as u16 or varu32`);
+}
+
+export function prefixOf(type: unknown, role: string, scope: Scope): Prefix {
+  if (type === undefined) return VARINT_PREFIX;
+  const [base, endian] = integerIn(type, role, scope);
+  if (base.form !== "bits") return Object.freeze({ kind: "prefix", type: base, endian });
+  throw refuse(
+    scope,
+    `${role} cannot be a bit field; declare the bits as a field and refer to it by { field }`,
+    "layout",
+  );
+}
+
+/** Says whether a function given as a length names a prefix's type, as `u16` and `() => u16` do. */
+function namesType(given: () => unknown): boolean {
+  try {
+    return declarationOf(given) !== undefined || (given.length === 0 && typeof given() === "function");
+  } catch {
+    return false;
+  }
+}
+
+function prefixLength(given: unknown, scope: Scope): Length {
+  const type = given === undefined ? INTEGERS.varu32 : scope.resolve(given);
+  const { kind } = withoutLayout(type);
+  if (kind !== "converted" && kind !== "logical") return prefixOf(given, "a length prefix", scope);
+  if (
+    partsOf(type).every((part) => part.kind !== "object" && !("form" in part && part.form === "bits")) &&
+    dependenciesOf(type).length === 0
+  ) {
+    return { kind: "encoded", type };
+  }
+  throw refuse(
+    scope,
+    "a converted prefix must stand alone; declare it as a @computed field, and refer to that by { field }",
+    "layout",
+  );
+}
+
+/** Resolves a `length`. `ends` lists the ways other than a count in which this type may end. */
+export function lengthOf(length: unknown, scope: Scope, ends: readonly string[]): Length {
+  if (length === undefined || (typeof length === "function" && namesType(length as () => unknown)))
+    return Object.freeze(prefixLength(length, scope));
+  if (typeof length === "function") return fieldFormula("the length", length, scope);
+  if (length === "rest") return Object.freeze({ kind: "rest" });
+  if (isCount(length)) return Object.freeze({ kind: "fixed", count: length });
+  const { field, until, terminator } = Object(length);
+  if (typeof field === "string") return lengthField(field, scope);
+  if (typeof until === "function" && ends.includes("until"))
+    return Object.freeze({ kind: "until", isLast: guarded("until", until) });
+  if (isCount(terminator) && terminator < 256 && ends.includes("terminator"))
+    return Object.freeze({ kind: "terminator", byte: terminator });
+  const expected = `an integer type, a count, a function, ${["field", ...ends].map((name) => `{ ${name} }`).join(", ")} or "rest" (or "nul" for a string)`;
+  throw refuse(scope, `expected the length to be ${expected}, found ${show(length)}`);
+}
+
+/** Resolves the options of a type that has nothing but a length. */
+export function lengthOption(options: unknown, scope: Scope, ...ends: string[]): Length {
+  return lengthOf(checkOptions<{ length: unknown }>(options, { length: ANYTHING }, scope.path).length, scope, ends);
+}

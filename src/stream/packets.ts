@@ -1,0 +1,165 @@
+import { EMPTY } from "../bytes/chunks.js";
+import { ByteReader } from "../bytes/reader.js";
+import type { Codec } from "../codec/contract.js";
+import { DecodeError, reworded, SchemaError } from "../errors.js";
+import type { Splitter } from "./values.js";
+
+/** Gets the bytes that are passed over between two good packets, and the error that they began with. */
+export type Resync = (skipped: Uint8Array, error: DecodeError) => void;
+
+/** Up to this many bytes, a packet is tried again with each chunk. */
+const SHORT_PACKET = 1024;
+
+/** Skipped bytes are reported once there are this many, so that noise takes bounded memory. */
+const MOST_SKIPPED = 65_536;
+
+/** Decodes messages that mark their own end, by trying the codec on what has come so far. */
+export class PacketReader<T> implements Splitter<T> {
+  /** Holds what has come from `skippedFrom` to `filled`. Bytes in it are never written over, since values may view them. */
+  private buffer = EMPTY;
+  private reader = new ByteReader(EMPTY);
+  private filled = 0;
+  /** Where the next packet may start, and where the bad bytes before it do. */
+  private at = 0;
+  private skippedFrom = 0;
+  /** The position of `buffer` in the stream. */
+  private origin = 0;
+  private index = 0;
+  /** How many bytes the packet had when it was last tried, and how many it is known to need. */
+  private tried = 0;
+  private needed = 1;
+  private timer: Promise<void> | undefined;
+  private isDue = false;
+  private hasEnded = false;
+  private found: { value: T } | undefined;
+  private fault: DecodeError | undefined;
+  /** For each first byte, then for each first two: 1 if no packet can start so, 2 if one may, and 0 until that is known. */
+  private starts: Uint8Array | undefined;
+
+  constructor(
+    private readonly codec: Codec<T>,
+    private readonly maxLength: number,
+    private readonly resync: Resync | undefined,
+  ) {}
+
+  push(chunk: Uint8Array): void {
+    if (this.filled + chunk.length > this.buffer.length) {
+      const kept = this.buffer.subarray(this.skippedFrom, this.filled);
+      this.buffer = new Uint8Array(Math.max(2 * kept.length + chunk.length, 4096));
+      this.buffer.set(kept);
+      this.origin += this.skippedFrom;
+      this.at -= this.skippedFrom;
+      this.filled = kept.length;
+      this.skippedFrom = 0;
+    }
+    this.buffer.set(chunk, this.filled);
+    this.filled += chunk.length;
+  }
+
+  end(): void {
+    this.hasEnded = true;
+  }
+
+  /**
+   * Trying a long packet again with each small chunk would take quadratic time. So it waits until it has grown by an
+   * eighth, or for about five times as long as the attempt will take.
+   */
+  pause(): Promise<void> | undefined {
+    const size = this.filled - this.at;
+    if (size < this.needed) return undefined;
+    this.timer ??= new Promise((resolve) => {
+      setTimeout(() => {
+        this.isDue = true;
+        this.timer = undefined;
+        resolve();
+      }, size / 20_000);
+    });
+    return this.timer;
+  }
+
+  hasFrame(): boolean {
+    while (!this.found && this.isWorthTrying()) {
+      const error = this.attempt();
+      if (!error) continue;
+      if (!this.resync) throw error;
+      this.fault ??= error;
+      do this.at++;
+      while (this.at + 1 < this.filled && this.cannotStart());
+      [this.tried, this.needed] = [0, 1];
+      if (this.at - this.skippedFrom >= MOST_SKIPPED) this.report(this.at);
+    }
+    if (this.hasEnded && !this.found) this.report(this.at);
+    return this.found !== undefined;
+  }
+
+  decode(): T {
+    const { value } = this.found as { value: T };
+    this.found = undefined;
+    return value;
+  }
+
+  private isWorthTrying(): boolean {
+    const size = this.filled - this.at;
+    if (this.hasEnded) return size > 0;
+    return (
+      size >= this.needed && (size <= SHORT_PACKET || size >= this.tried * 1.125 || size > this.maxLength || this.isDue)
+    );
+  }
+
+  /** Tries the packet at `at`, and returns its error unless it is whole or may yet be. */
+  private attempt(): DecodeError | undefined {
+    const { at, maxLength } = this;
+    if (this.reader.buffer.buffer !== this.buffer.buffer || this.reader.length !== this.filled) {
+      this.reader = new ByteReader(this.buffer.subarray(0, this.filled));
+    }
+    const { reader } = this;
+    const end = Math.min(this.filled, at + maxLength);
+    [reader.offset, reader.end, this.isDue] = [at, end, false];
+    try {
+      const value = this.codec.read(reader);
+      if (reader.offset === at)
+        throw new SchemaError("layout", 'a packet took no bytes, so it would be read for ever; remove framing: "none"');
+      this.found = { value };
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      [this.tried, this.needed] = [end - at, end - at + error.needed];
+      const isTooLong = error.incomplete && this.needed > maxLength;
+      if (error.incomplete && !isTooLong && !this.hasEnded) return undefined;
+      if (this.fault) return this.fault;
+      const reason = `expected at most ${maxLength} bytes, found a longer packet; if you trust the input, raise maxFrameLength`;
+      const fault = isTooLong ? new DecodeError("limit", reason, { offset: at }) : error;
+      return reworded(fault, `${fault.reason} (in record ${this.index})`, this.origin + fault.offset);
+    }
+    this.report(at);
+    this.fault = undefined;
+    this.index++;
+    this.skippedFrom = this.at = reader.offset;
+    [this.tried, this.needed] = [0, 1];
+    return undefined;
+  }
+
+  /** Says whether the two bytes at `at` rule a packet out. An error costs microseconds, so each answer is kept. */
+  private cannotStart(): boolean {
+    const { buffer, at } = this;
+    return this.isRuledOut(buffer[at], 1) || this.isRuledOut(256 + buffer[at] * 256 + buffer[at + 1], 2);
+  }
+
+  private isRuledOut(key: number, length: number): boolean {
+    this.starts ??= new Uint8Array(256 + 65_536);
+    if (this.starts[key] === 0) {
+      this.starts[key] = 2;
+      try {
+        this.codec.read(new ByteReader(this.buffer.subarray(this.at, this.at + length)));
+      } catch (error) {
+        if (error instanceof DecodeError && !error.incomplete) this.starts[key] = 1;
+      }
+    }
+    return this.starts[key] === 1;
+  }
+
+  private report(end: number): void {
+    const { skippedFrom, fault } = this;
+    this.skippedFrom = end;
+    if (fault && end > skippedFrom) this.resync?.(this.buffer.slice(skippedFrom, end), fault);
+  }
+}
