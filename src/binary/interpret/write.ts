@@ -5,72 +5,50 @@ import { checkNoNul, ENCODINGS } from "../../bytes/encodings.js";
 import type { Endian } from "../../bytes/endian.js";
 import type { IntegerType } from "../../bytes/integers.js";
 import type { ByteWriter } from "../../bytes/writer.js";
-import { checkKeys } from "../../runtime/collections.js";
 import { enumToNumber } from "../../runtime/enums.js";
 import type { Enclosing } from "../../runtime/instances.js";
-import { checkObject, getField, omittedValue, soFar } from "../../runtime/instances.js";
-import { tooDeep } from "../../runtime/limits.js";
+import { soFar } from "../../runtime/instances.js";
 import type {
-  Field,
   FieldReference,
   Formula,
   Length,
-  ListSchema,
-  MapSchema,
-  ObjectSchema,
   PlacedSchema,
   Prefix,
   Schema,
   StringSchema,
 } from "../../runtime/model.js";
 import { isCounted } from "../../runtime/model.js";
-import { fieldSegment, itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
-import { STRING, VARINT_PREFIX } from "../../runtime/scalars.js";
+import { itemSegment, within } from "../../runtime/paths.js";
+import { STRING } from "../../runtime/scalars.js";
 import { chosenType, variantIndex } from "../../runtime/unions.js";
-import { changedSize, check, constantToWrite, isAbsent, normalizer } from "../../runtime/values.js";
-import { holdsShared, offersParent } from "../../schema/graph.js";
-import { backfillOf, bitsBefore, decidesLate, gapOf, isDerived, leavesGap, zeroFor } from "../plan/backfill.js";
-import {
-  bitWidthOf,
-  holdsPlaced,
-  isBitArray,
-  isSharedRoot,
-  itemSize,
-  itemsMayBeEmpty,
-  layoutOf,
-  leastSizeOf,
-  prefixSize,
-} from "../plan/layout.js";
-import {
-  checksumOver,
-  confirmWanted,
-  fillStep,
-  hideUnknown,
-  isPresent,
-  isWanted,
-  moveIntoGap,
-} from "../runtime/backfill.js";
+import { check, constantToWrite, isAbsent, normalizer } from "../../runtime/values.js";
+import { holdsShared } from "../../schema/graph.js";
+import { isDerived } from "../plan/backfill.js";
+import { holdsPlaced, isSharedRoot, prefixSize } from "../plan/layout.js";
+import { hideUnknown, moveIntoGap } from "../runtime/backfill.js";
 import { GraphWriteState } from "../runtime/graph.js";
-import { checkNoTerminator, countMatches, paddingTo, textTooLong, wrongCount, wrongEnd } from "../runtime/lengths.js";
+import { checkNoTerminator, countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
 import { WriteState } from "../runtime/message-state.js";
 import { type OffsetWriteState, writeWithOffsets } from "../runtime/offsets.js";
 import type { BinarySettings } from "../runtime/options.js";
+import { writeArray, writeKeyed } from "./write-collections.js";
+import { writeObject, writeShared } from "./write-objects.js";
 
 /** One walk over a value, which switches on the kind of each part. */
-class BinaryWriteInterpreter {
-  private depth = 0;
+export class BinaryWriteInterpreter {
+  depth = 0;
   /** The current object, when one of its fields looks back. */
-  private enclosing: Enclosing | undefined = undefined;
+  enclosing: Enclosing | undefined = undefined;
   /** That object so far, for one inside it that wants its parent. */
-  private offered: object | undefined = undefined;
-  private isHighFirst = true;
+  offered: object | undefined = undefined;
+  isHighFirst = true;
   /** Among bit fields, where the next one goes. */
-  private cursor: BitCursor | undefined = undefined;
+  cursor: BitCursor | undefined = undefined;
 
   constructor(
-    private readonly writer: ByteWriter,
-    private readonly maxDepth: number,
-    private readonly state: WriteState,
+    readonly writer: ByteWriter,
+    readonly maxDepth: number,
+    readonly state: WriteState,
   ) {}
 
   value(schema: Schema, value: unknown, endian: Endian): void {
@@ -122,12 +100,12 @@ class BinaryWriteInterpreter {
         break;
       }
       case "array":
-        this.array(schema, value as unknown[], endian);
+        writeArray(this, schema, value as unknown[], endian);
         break;
       case "set":
       case "map":
       case "record":
-        this.keyed(schema, value as object, endian);
+        writeKeyed(this, schema, value as object, endian);
         break;
       case "typedArray":
         check(schema, value);
@@ -139,7 +117,7 @@ class BinaryWriteInterpreter {
         for (const [index, item] of schema.items.entries()) this.item(item, (value as unknown[])[index], index, endian);
         break;
       case "object":
-        this.object(schema, value, schema.endian ?? endian);
+        writeObject(this, schema, value, schema.endian ?? endian);
         break;
       case "union": {
         const variant = schema.variants[variantIndex(schema, value)];
@@ -162,7 +140,7 @@ class BinaryWriteInterpreter {
         this.placed(schema, value, endian);
         break;
       case "shared":
-        this.shared(schema.inner, value, schema.inner.endian ?? endian);
+        writeShared(this, schema.inner, value, schema.inner.endian ?? endian);
         break;
       case "endian":
         this.value(schema.inner, value, schema.endian);
@@ -190,12 +168,12 @@ class BinaryWriteInterpreter {
     this.number(prefix.type, number, prefix.endian ?? endian);
   }
 
-  private zeros(count: number): void {
+  zeros(count: number): void {
     this.writer.offset = writeZeros(this.writer, this.writer.offset, count);
   }
 
   /** The current object's fields so far, as a user's function gets them. */
-  private soFar(): object {
+  soFar(): object {
     const { schema, earlier } = this.enclosing as Enclosing;
     return hideUnknown(schema, soFar(schema, earlier));
   }
@@ -218,14 +196,14 @@ class BinaryWriteInterpreter {
     if (!suits) throw wrongCount(length, count, counted, given);
   }
 
-  private count(length: Length, count: number, counted: "bytes" | "items", endian: Endian): void {
+  count(length: Length, count: number, counted: "bytes" | "items", endian: Endian): void {
     this.checkCount(length, count, counted);
     if (length.kind === "prefix") this.prefix(length, count, endian);
     else if (length.kind === "encoded") this.value(length.type, count, endian);
   }
 
   /** Writes something whose size is known only afterwards. */
-  private sized(length: Length, endian: Endian, write: () => void): void {
+  sized(length: Length, endian: Endian, write: () => void): void {
     const { writer } = this;
     const slot = writer.claim(length.kind === "prefix" ? prefixSize(length) : 0);
     const start = writer.offset;
@@ -271,7 +249,7 @@ class BinaryWriteInterpreter {
     else this.sized(length, endian, write);
   }
 
-  private item(schema: Schema, value: unknown, index: number, endian: Endian): void {
+  item(schema: Schema, value: unknown, index: number, endian: Endian): void {
     try {
       this.value(schema, value, endian);
     } catch (error) {
@@ -279,201 +257,17 @@ class BinaryWriteInterpreter {
     }
   }
 
-  private countItems(schema: ListSchema | MapSchema, count: number, endian: Endian): void {
-    this.count(schema.length, count, "items", endian);
-    const least = itemSize(schema, leastSizeOf);
-    if (least === 0 && !itemsMayBeEmpty(schema)) this.state.addEmptyItems(count);
-  }
-
-  private array(schema: ListSchema, items: unknown[], endian: Endian): void {
-    check(schema, items);
-    const count = items.length;
-    const { writer, cursor } = this;
-    const { length } = schema;
-    this.countItems(schema, count, endian);
-    if (length.kind === "until" && count === 0) throw wrongEnd(true);
-    if (!cursor && isBitArray(schema)) this.openBits(Math.ceil((count * bitWidthOf(schema.item)) / 8));
-    for (let index = 0; index < count; index++) {
-      const start = writer.offset;
-      try {
-        const item = items[index];
-        this.value(schema.item, item, endian);
-        if (writer.offset === start && itemsMayBeEmpty(schema)) this.state.addEmptyItems(1);
-        if (length.kind === "terminator") checkNoTerminator(writer, start, start + 1, length.byte);
-        const isLast = index === count - 1;
-        if (length.kind === "until" && Boolean(length.isLast(this.asRead(schema.item, item))) !== isLast)
-          throw wrongEnd(isLast);
-      } catch (error) {
-        throw within(error, itemSegment(index));
-      }
-    }
-    this.cursor = cursor;
-    if (length.kind === "terminator") writer.u8(length.byte);
-  }
-
   /** Writes zeros for bit fields to be put into. */
-  private openBits(size: number): void {
+  openBits(size: number): void {
     this.cursor = new BitCursor(this.writer.offset, this.isHighFirst);
     this.zeros(size);
   }
 
   /** The value that was just written, as a reader will get it. */
-  private asRead(type: Schema, value: unknown): unknown {
+  asRead(type: Schema, value: unknown): unknown {
     if (isDerived(type)) return this.state.derived;
     const normalize = normalizer(type);
     return normalize ? normalize(value) : value;
-  }
-
-  private keyed(schema: ListSchema | MapSchema, value: object, endian: Endian): void {
-    check(schema, value);
-    const names = schema.kind === "record" ? Object.keys(value) : undefined;
-    const collection = value as Map<unknown, unknown>;
-    if (!names) checkKeys(collection, "item" in schema ? schema.item : schema.key);
-    const count = names ? names.length : collection.size;
-    this.countItems(schema, count, endian);
-    const { length } = schema;
-    let index = 0;
-    for (const key of names ?? collection.keys()) {
-      if (index === count) throw changedSize(count, count + 1);
-      const start = this.writer.offset;
-      if ("item" in schema) this.item(schema.item, key, index, endian);
-      else this.entry(schema, key, names ? Reflect.get(value, key as string) : collection.get(key), index, endian);
-      try {
-        if (length.kind === "terminator") checkNoTerminator(this.writer, start, start + 1, length.byte);
-      } catch (error) {
-        throw within(error, "item" in schema ? itemSegment(index) : "");
-      }
-      index++;
-    }
-    if (index !== count) throw changedSize(count, index);
-    if (length.kind === "terminator") this.writer.u8(length.byte);
-  }
-
-  private entry(schema: MapSchema, key: unknown, value: unknown, index: number, endian: Endian): void {
-    let isKey = true;
-    try {
-      this.value(schema.key, key, endian);
-      isKey = false;
-      this.value(schema.value, value, endian);
-    } catch (error) {
-      throw within(error, isKey ? keySegment(index) : valueSegment(key, index));
-    }
-  }
-
-  private shared(schema: ObjectSchema, value: unknown, endian: Endian): void {
-    const { writer } = this;
-    checkObject(schema, value);
-    const at = writer.claim(5);
-    writer.offset = (this.state as GraphWriteState).refer(writer.view, at, value, schema, () => {
-      this.object(schema, value, endian);
-      return writer.offset;
-    });
-  }
-
-  private object(schema: ObjectSchema, value: unknown, endian: Endian): void {
-    checkObject(schema, value);
-    if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
-    if (schema.extensible) {
-      const kept = this.state.internedCount;
-      this.sized(VARINT_PREFIX, endian, () => this.fields(schema, value, endian));
-      this.state.forgetInterned(kept);
-    } else this.fields(schema, value, endian);
-    this.depth--;
-  }
-
-  private fields(schema: ObjectSchema, owner: object, endian: Endian): void {
-    const { writer, enclosing, offered, isHighFirst } = this;
-    const { steps, tail, looksBack } = layoutOf(schema);
-    const earlier: unknown[] = [];
-    const plan = looksBack ? backfillOf(schema) : undefined;
-    const bounds = plan?.hasGaps ? ([] as number[]) : undefined;
-    const origin = writer.offset;
-    this.enclosing = plan && { schema, earlier, parent: offered };
-    this.isHighFirst = schema.bitOrder === "msb";
-    let name = "";
-
-    try {
-      for (const step of steps) {
-        const first = earlier.length;
-        let wasWanted: boolean | undefined;
-        bounds?.push(writer.offset);
-        for (const field of step.fields) {
-          name = field.name;
-          let value = field.computed || field.checksum ? undefined : getField(owner, field);
-          if (decidesLate(field)) wasWanted = isWanted(field, value, this.soFar(), offered);
-          if (field.when && !(wasWanted ?? field.when(this.soFar(), undefined, offered)))
-            value = omittedValue(field, value);
-          else {
-            if (field === step.fields[0]) {
-              if (step.padding > 0 || field.multiple)
-                this.zeros(field.multiple ? paddingTo(field.multiple, writer.offset - origin) : step.padding);
-              if (bounds) bounds[bounds.length - 1] = writer.offset;
-              if (step.bits > 0) this.openBits(step.bits / 8);
-            }
-            if (plan) value = this.present(field, value, owner, plan.area === earlier.length, endian);
-            else this.value(field.type, value, endian);
-          }
-          if (plan) earlier.push(value);
-        }
-        this.cursor = undefined;
-        if (!plan || !bounds) continue;
-        bounds.push(writer.offset);
-        for (const index of plan.settled.slice(first, earlier.length).flat()) {
-          name = schema.fields[index].name;
-          this.fill(index, earlier[index] ?? zeroFor(schema.fields[index]), bounds, endian);
-        }
-        name = step.fields[0].name;
-        if (wasWanted !== undefined)
-          confirmWanted(
-            step.fields[0],
-            wasWanted,
-            hideUnknown(schema, soFar(schema, earlier.slice(0, first))),
-            offered,
-          );
-      }
-      if (plan && bounds) {
-        for (const coverage of plan.checksums.filter(({ step }) => isPresent(bounds, step))) {
-          name = schema.fields[coverage.index].name;
-          this.fill(coverage.index, checksumOver(writer.buffer, bounds, coverage), bounds, endian);
-        }
-      }
-    } catch (error) {
-      throw within(error, fieldSegment(name));
-    }
-    if (plan && isDerived(schema)) this.state.derived = soFar(schema, earlier);
-    if (tail > 0) this.zeros(tail);
-    this.enclosing = enclosing;
-    this.offered = offered;
-    this.isHighFirst = isHighFirst;
-  }
-
-  /** Writes the value that a field has at last into its gap. */
-  private fill(index: number, value: unknown, bounds: number[], endian: Endian): void {
-    const { writer } = this;
-    const { schema, earlier } = this.enclosing as Enclosing;
-    const [{ type }, step, end] = [schema.fields[index], backfillOf(schema).stepOf[index], writer.offset];
-    earlier[index] = value;
-    if (bitWidthOf(type) > 0)
-      this.cursor = Object.assign(new BitCursor(bounds[2 * step], this.isHighFirst), {
-        bit: bitsBefore(schema, index),
-      });
-    this.value(type, value, endian);
-    if (this.cursor) this.cursor = undefined;
-    else writer.offset = fillStep(writer, bounds, step, end, writer.offset);
-  }
-
-  /** Writes a field of an object that looks back, or leaves its gap. Returns its value as later fields see it. */
-  private present(field: Field, given: unknown, owner: object, isArea: boolean, endian: Endian): unknown {
-    if (leavesGap(field)) {
-      if (isArea) (this.state as OffsetWriteState).openArea(this.writer.offset);
-      else if (this.cursor) this.cursor.bit += bitWidthOf(field.type);
-      else this.zeros(gapOf(field));
-      return undefined;
-    }
-    const value = typeof field.computed === "function" ? field.computed(owner) : given;
-    this.offered = offersParent(field.type) ? this.soFar() : undefined;
-    this.value(field.type, value, endian);
-    return this.asRead(field.type, value);
   }
 }
 

@@ -1,0 +1,111 @@
+import { BitCursor } from "../../bytes/bits.js";
+import type { Endian } from "../../bytes/endian.js";
+import { addEntry, addItem, checkNewKey, emptyEntries } from "../../runtime/collections.js";
+import { LONGEST_ARRAY, LONGEST_GROWN, tooLong } from "../../runtime/limits.js";
+import type { CountedLength, Length, ListSchema, MapSchema } from "../../runtime/model.js";
+import { isCounted } from "../../runtime/model.js";
+import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
+import { bitWidthOf, claimsBytes, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
+import { isTerminator, tooManyItems } from "../runtime/lengths.js";
+import type { BinaryReadInterpreter } from "./read.js";
+
+/** Reads and checks a collection's count. It is undefined when the items run to an end mark or to the end of the input. */
+function itemCount(walk: BinaryReadInterpreter, schema: ListSchema | MapSchema, endian: Endian): number | undefined {
+  const { length } = schema;
+  if (!isCounted(length)) return undefined;
+  const count = walk.count(length, endian);
+  const { offset, remaining } = walk.reader;
+  const least = itemSize(schema, leastSizeOf);
+  if (least === 0) {
+    if (!itemsMayBeEmpty(schema)) walk.state.addEmptyItems(count, offset);
+  } else if (count * least > remaining) throw tooManyItems(count, least, offset, walk.reader.end);
+  else if (claimsBytes(schema)) walk.state.claim(count, least, offset);
+  walk.charge(count);
+  return count;
+}
+
+/** Says whether another item follows. If a terminator does, it moves past that. */
+function hasItem(walk: BinaryReadInterpreter, length: Length, index: number, count: number | undefined): boolean {
+  const { reader } = walk;
+  if (count !== undefined) return index < count;
+  if (length.kind !== "terminator") return length.kind === "until" || reader.remaining > 0;
+  if (!isTerminator(reader, reader.offset, length.byte)) return true;
+  reader.offset++;
+  return false;
+}
+
+export function readBitArray(walk: BinaryReadInterpreter, schema: ListSchema, endian: Endian): unknown[] {
+  const { reader, cursor } = walk;
+  const count = walk.count(schema.length as CountedLength, endian);
+  const size = cursor ? 0 : Math.ceil((count * bitWidthOf(schema.item)) / 8);
+  reader.offset = reader.take(size);
+  walk.cursor = cursor ?? new BitCursor(reader.offset, walk.isHighFirst);
+  walk.charge(count);
+  const items: unknown[] = [];
+  try {
+    while (items.length < count) addItem(items, walk.value(schema.item, endian), reader.offset);
+  } catch (error) {
+    throw within(error, itemSegment(items.length));
+  }
+  walk.cursor = cursor;
+  reader.offset += size;
+  return items;
+}
+
+export function readArray(walk: BinaryReadInterpreter, schema: ListSchema, endian: Endian): unknown[] {
+  const count = itemCount(walk, schema, endian);
+  const isSized = count !== undefined && !itemsMayBeEmpty(schema);
+  if (isSized && count > LONGEST_ARRAY) throw tooLong(LONGEST_ARRAY, walk.reader.offset);
+  const items = isSized && count > LONGEST_GROWN ? new Array(count) : [];
+  const { reader } = walk;
+  const { length } = schema;
+  let index = 0;
+  try {
+    for (; hasItem(walk, length, index, count); index++) {
+      const start = reader.offset;
+      if (count === undefined) walk.charge(1);
+      if (!isSized && index === LONGEST_GROWN) throw tooLong(LONGEST_GROWN, start);
+      items[index] = walk.value(schema.item, endian);
+      if (reader.offset === start && itemsMayBeEmpty(schema)) walk.state.addEmptyItems(1, start);
+      if (length.kind === "until" && length.isLast(items[index], reader.offset)) break;
+    }
+  } catch (error) {
+    throw within(error, itemSegment(index));
+  }
+  return items;
+}
+
+export function readSet(walk: BinaryReadInterpreter, schema: ListSchema, endian: Endian): Set<unknown> {
+  const count = itemCount(walk, schema, endian);
+  const items = new Set();
+  try {
+    while (hasItem(walk, schema.length, items.size, count)) {
+      const start = walk.reader.offset;
+      if (count === undefined) walk.charge(1);
+      addItem(items, walk.value(schema.item, endian), start);
+    }
+  } catch (error) {
+    throw within(error, itemSegment(items.size));
+  }
+  return items;
+}
+
+export function readMap(walk: BinaryReadInterpreter, schema: MapSchema, endian: Endian): object {
+  const count = itemCount(walk, schema, endian);
+  const entries = emptyEntries(schema);
+  for (let index = 0; hasItem(walk, schema.length, index, count); index++) {
+    const start = walk.reader.offset;
+    if (count === undefined) walk.charge(1);
+    let key: unknown;
+    let isKey = true;
+    try {
+      key = walk.value(schema.key, endian);
+      checkNewKey(entries, key, start);
+      isKey = false;
+      addEntry(entries, key, walk.value(schema.value, endian), index);
+    } catch (error) {
+      throw within(error, isKey ? keySegment(index) : valueSegment(key, index));
+    }
+  }
+  return entries;
+}
