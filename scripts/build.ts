@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 
@@ -36,3 +36,4 @@ for (const path of filesIn("dist")) {
   if (path.endsWith(".d.ts")) writeFileSync(path, portable(readFileSync(path, "utf8")));
 }
 for (const path of filesIn("dist/cjs")) markAsCommonJs(path);
+chmodSync("dist/esm/src/cli/main.js", 0o755);

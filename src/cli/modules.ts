@@ -1,0 +1,57 @@
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { declarationOf } from "../../decorators/declaration.js";
+import { lineage } from "../../decorators/metadata.js";
+import type { Type } from "../../decorators/typing.js";
+import { messageOf } from "./terminal.js";
+
+/** Registers the tsx that the module can reach, or failing that the one beside this package. */
+async function registerTsx(path: string): Promise<void> {
+  for (const base of [resolve(path), import.meta.url]) {
+    let loader: string;
+    try {
+      loader = createRequire(base).resolve("tsx");
+    } catch {
+      continue;
+    }
+    await import(pathToFileURL(loader).href);
+    return;
+  }
+  throw new Error(
+    `${path} is TypeScript, which needs tsx; run "npm install --save-dev tsx", or name the compiled file`,
+  );
+}
+
+/** Runs a user's JavaScript or TypeScript module, and gives its exports. */
+export async function loadModule(path: string): Promise<Record<string, unknown>> {
+  if (!existsSync(path)) throw new Error(`there is no module at ${path}; give its path, with the extension`);
+  if (/\.([cm]?ts|tsx)$/.test(path)) await registerTsx(path);
+  let loaded: Record<string, unknown>;
+  try {
+    loaded = await import(pathToFileURL(resolve(path)).href);
+  } catch (cause) {
+    throw new Error(`${path} could not be loaded: ${messageOf(cause)}`, { cause });
+  }
+  // Node finds only some of a CommonJS module's names. All of them are on its default export.
+  const { default: whole, "module.exports": _, ...named } = loaded;
+  const require = createRequire(import.meta.url);
+  const isCommonJs = require.resolve(resolve(path)) in require.cache;
+  if (isCommonJs && typeof whole === "object") return { ...named, ...whole };
+  return whole === undefined ? named : { ...named, default: whole };
+}
+
+function isType(value: unknown): value is Type {
+  if (typeof value !== "function") return false;
+  const kind = declarationOf(value)?.kind;
+  return kind ? kind !== "modifier" && kind !== "annotation" && kind !== "inferred" : lineage(value).length > 0;
+}
+
+/** Loads a module, and gives the classes and wire types that it exports, by name. There is at least one. */
+export async function loadTypes(path: string): Promise<Map<string, Type>> {
+  const exported = Object.entries(await loadModule(path)).sort(([a], [b]) => (a < b ? -1 : 1));
+  const types = new Map(exported.filter((entry): entry is [string, Type] => isType(entry[1])));
+  if (types.size === 0) throw new Error(`${path} exports no types; export a decorated class or a struct from it`);
+  return types;
+}
