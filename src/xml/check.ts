@@ -3,7 +3,8 @@ import type { Schema } from "../runtime/model.js";
 import { isAbsent } from "../runtime/values.js";
 import { checkDeclaredDefault } from "../schema/declared-values.js";
 import { interpretWrite } from "./interpret/write.js";
-import { hasChoice, planOf } from "./plan/planner.js";
+import { hasChoice } from "./plan/field-types.js";
+import { planOf } from "./plan/planner.js";
 import type { Member, Plan } from "./runtime/model.js";
 
 /** Throws unless a default is a value of its field's type. It is only ever read, so XML need not be able to spell it. */

@@ -2,16 +2,23 @@ import { writeUtf8 } from "../bytes/text-write.js";
 import { assembleCodec } from "../codec/assemble.js";
 import type { Codec } from "../codec/contract.js";
 import { DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
-import { tooDeep } from "../runtime/limits.js";
+import { tooDeep, withJsonAllowance } from "../runtime/limits.js";
 import { rooted, within } from "../runtime/paths.js";
+import { ORIGIN, ROOT_ORIGIN } from "./keep/origins.js";
+import { KeepingReader } from "./keep/read.js";
+import { versionFinder } from "./keep/versions.js";
+import { writeKept } from "./keep/write.js";
 import { Outline } from "./parse/outline.js";
 import { Parser } from "./parse/parser.js";
 import { positionIn, type Source, sourceOfBytes, sourceOfText } from "./parse/source.js";
-import type { XmlNode } from "./parse/tree.js";
-import { matches, wrongName } from "./runtime/elements.js";
+import { matches } from "./runtime/elements.js";
 import { pathAlong } from "./runtime/locate.js";
+import { DECLARATION } from "./runtime/markup.js";
+import { wrongName } from "./runtime/mismatches.js";
 import type { Plan } from "./runtime/model.js";
+import type { XmlNode } from "./runtime/node.js";
 import type { XmlSettings } from "./runtime/options.js";
+import { fillGaps } from "./runtime/versions.js";
 
 /** What an engine makes for one type: the two ways between a value and its root element. */
 export interface RootRoutines {
@@ -27,8 +34,6 @@ export interface Documents {
   toText(value: unknown): string;
   fromText(text: string): unknown;
 }
-
-const DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
 
 function parseRoot({ root, span }: Plan, outline: Outline, maxDepth: number, source: Source): XmlNode {
   // The readers count objects exactly. This only stops the parser once no reader could accept the document.
@@ -58,11 +63,27 @@ function placed(thrown: unknown, root: string, source: Source): unknown {
 export function assembleDocuments(routines: RootRoutines, root: string, plan: Plan, settings: XmlSettings): Documents {
   const indent = settings.indent ? "\n" : "";
   const outline = new Outline([plan.root]);
-  const write = (value: unknown) => DECLARATION + routines.write(value, indent);
+  const versionsIn = versionFinder(plan);
+
+  function write(value: unknown): string {
+    const origin = ROOT_ORIGIN.get(value);
+    if (settings.keepUnknown ?? (origin?.document ?? ORIGIN.get(value)) !== undefined) {
+      return writeKept(plan, settings, value, origin);
+    }
+    return DECLARATION + fillGaps(routines.write(value, indent), plan.versioned, origin?.versions);
+  }
 
   function read(source: Source): unknown {
     try {
-      return routines.read(parseRoot(plan, outline, settings.maxDepth, source));
+      const element = parseRoot(plan, outline, settings.maxDepth, source);
+      const keeper = settings.keepUnknown ? new KeepingReader(settings, source.text, element.offset) : undefined;
+      const value = keeper
+        ? withJsonAllowance((root: XmlNode) => keeper.read(plan.root, root), settings.maxItems)(element)
+        : routines.read(element);
+      const versions = versionsIn(element);
+      if (!keeper) ORIGIN.set(value, undefined);
+      ROOT_ORIGIN.set(value, keeper || versions ? { document: keeper?.document, versions } : undefined);
+      return value;
     } catch (error) {
       throw placed(error, root, source);
     }

@@ -16,15 +16,20 @@ export {
   type XmlRootOptions,
   xmlArrayItem,
   xmlAttribute,
+  xmlChoice,
+  xmlDate,
   xmlElement,
+  xmlInner,
+  xmlKeyed,
   xmlRoot,
   xmlText,
 } from "./plan/decorators.js";
 export type { XmlOptions } from "./runtime/options.js";
 
 const documentsOf = cachedCodecs<XmlOptions, Plan, RootRoutines, Documents>({
-  rules: { indent: BOOLEAN, strict: BOOLEAN },
-  defaults: { indent: true, strict: false },
+  rules: { indent: BOOLEAN, strict: BOOLEAN, keepUnknown: BOOLEAN },
+  // Without `keepUnknown`, the value that is written decides.
+  defaults: { indent: true, strict: false, keepUnknown: undefined as never },
   plan: checkedPlan,
   compile: { write: compileWrite, read: compileRead },
   interpret: ({ root }, settings) => ({

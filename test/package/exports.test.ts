@@ -23,7 +23,8 @@ const EXPORTS = {
     types: "ProtobufOptions TagOptions",
   },
   "./xml": {
-    values: "codec deserialize fromXml serialize toXml xmlArrayItem xmlAttribute xmlElement xmlRoot xmlText",
+    values:
+      "codec deserialize fromXml serialize toXml xmlArrayItem xmlAttribute xmlChoice xmlDate xmlElement xmlInner xmlKeyed xmlRoot xmlText",
     types: "XmlElementOptions XmlOptions XmlRootOptions",
   },
   "./compress": {

@@ -3,6 +3,7 @@ import { deserialize, fromXml, serialize, toXml } from "bytecast/xml";
 import { SaxesParser } from "saxes";
 import { describe, expect, test } from "vitest";
 import { CASES, Member, member } from "./cases.js";
+import { EVERYDAY, MAPPINGS } from "./mappings.js";
 
 const file = (path) => readFileSync(new URL(`../${path}.xml`, import.meta.url));
 const fromMono = (name) => file(name === "member" ? "vectors/dotnet/member" : `golden/xml/mono/${name}`);
@@ -31,12 +32,12 @@ describe.each(["compiled", "interpreted"] as const)("%s", (engine) => {
     expect(serialize(member, { engine })).toEqual(new Uint8Array(fromMono("member").subarray(3)));
   });
 
-  describe.each(Object.entries(CASES))("%s", (name, { type, value }) => {
+  describe.each(Object.entries({ ...CASES, ...MAPPINGS }))("%s", (name, { type, value }) => {
     test("reads what XmlSerializer wrote", () => {
       expect(deserialize(type, fromMono(name), { engine, strict: true })).toStrictEqual(value);
     });
 
-    // Cases.cs has XmlSerializer read these very files.
+    // Cases.cs and Mappings.cs have XmlSerializer read these very files.
     test.each([true, false])("keeps to its golden file, with indent %s", (indent) => {
       const golden = file(`golden/xml/${name}${indent ? "" : ".compact"}`).toString();
       expect(toXml(type, value as never, { engine, indent })).toBe(golden);
@@ -44,10 +45,16 @@ describe.each(["compiled", "interpreted"] as const)("%s", (engine) => {
     });
   });
 
-  test.each(Object.keys(CASES).filter((name) => name !== "spellings"))(
+  test("keeps to the golden file of literals, wider unions and logical types", () => {
+    const golden = file("golden/xml/everyday").toString();
+    expect(toXml(EVERYDAY.type, EVERYDAY.value as never, { engine })).toBe(golden);
+    expect(fromXml(EVERYDAY.type, golden, { engine, strict: true })).toStrictEqual(EVERYDAY.value);
+  });
+
+  test.each(Object.keys({ ...CASES, ...MAPPINGS }).filter((name) => name !== "spellings"))(
     "writes the same %s as XmlSerializer",
     (name) => {
-      const { type, value } = CASES[name];
+      const { type, value } = { ...CASES, ...MAPPINGS }[name];
       expect(meaning(toXml(type, value as never, { engine }))).toEqual(meaning(fromMono(name).toString()));
     },
   );

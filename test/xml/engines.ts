@@ -1,4 +1,5 @@
-import { fromXml, toXml, type XmlOptions } from "bytecast/xml";
+import { define } from "bytecast";
+import { fromXml, toXml, type XmlOptions, xmlRoot } from "bytecast/xml";
 import { expect } from "vitest";
 import { thrown } from "../support/expectations.js";
 import { outcome } from "../support/schemas.js";
@@ -31,3 +32,18 @@ export function failure(call: () => unknown) {
 }
 
 export const saying = (words) => ({ message: expect.stringContaining(words) });
+
+/** Says whether XML can hold every string in a value. */
+export function isWritable(value) {
+  if (typeof value === "string") return !/[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u.test(value);
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return true;
+  return (Symbol.iterator in value ? [...value] : Object.entries(value)).every(isWritable);
+}
+
+/** Makes a class whose root element is `<r>`. */
+export function rooted(fields, options = {}) {
+  @xmlRoot("r", options)
+  class R {}
+  define(R, fields);
+  return R as new () => Record<string, never>;
+}

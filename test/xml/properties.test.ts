@@ -5,15 +5,10 @@ import { SaxesParser } from "saxes";
 import { expect, test } from "vitest";
 import { outcome, randoms, samples, spoil, withValues } from "../support/schemas.js";
 import { CASES } from "./cases.js";
-import { onBoth, read, write } from "./engines.js";
+import { isWritable, onBoth, read, write } from "./engines.js";
+import { MAPPINGS } from "./mappings.js";
 
 const settings = { seed: Number(process.env.SEED ?? 6), numRuns: Number(process.env.RUNS ?? 250) };
-
-function isWritable(value) {
-  if (typeof value === "string") return !/[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u.test(value);
-  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return true;
-  return (Symbol.iterator in value ? [...value] : Object.entries(value)).every(isWritable);
-}
 
 const typed = withValues(samples({ layouts: true }));
 const writable = typed.filter(({ value }) => isWritable(value));
@@ -83,7 +78,7 @@ function damage(text, random) {
   return pieces.join("");
 }
 
-const documents = fc.oneof(writable, fc.constantFrom(...Object.values(CASES)));
+const documents = fc.oneof(writable, fc.constantFrom(...Object.values({ ...CASES, ...MAPPINGS })));
 
 test("the engines agree about damaged documents, and every error has its place", () => {
   fc.assert(

@@ -19,24 +19,22 @@ import type { Field } from "../../runtime/model.js";
 import { itemSegment } from "../../runtime/paths.js";
 import { linksToItself } from "../../schema/graph.js";
 import {
-  attributeOf,
-  checkParent,
-  checkSkipped,
+  attributeNamed,
   findParts,
   isNil,
+  markupOf,
   matches,
   missing,
   nothingIn,
-  repeated,
   textOf,
   unwanted,
   variantOf,
-  withText,
 } from "../runtime/elements.js";
-import type { Body, Content, ListShape, MapShape, Member, Name, Plan, Shape } from "../runtime/model.js";
+import type { Body, Content, ListShape, MapShape, Member, Name, Plan, ScalarShape, Shape } from "../runtime/model.js";
 import type { XmlSettings } from "../runtime/options.js";
 import { parseInteger } from "../text/numbers.js";
 import type { Scalar } from "../text/scalar.js";
+import { findNodes } from "./find.js";
 
 // Each `node` is an identifier, and each `target` a variable to assign. `depth` is always in scope, and so is
 // `counter` under `maxItems`.
@@ -55,7 +53,7 @@ class XmlReadCompiler {
     const offset = js`${node}.offset`;
     switch (shape.kind) {
       case "scalar": {
-        const text = js`${program.use({ textOf })}(${node}, ${this.settings.strict})`;
+        const text = js`${program.use(shape.scalar.embed ? { markupOf } : { textOf })}(${node}, ${this.settings.strict})`;
         return this.scalar(shape.scalar, text, offset, target);
       }
       case "nullable":
@@ -123,13 +121,9 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
     return js`${program.use({ parseInteger })}(${program.bind(schema, "integerType")}, ${text}, ${offset})`;
   }
 
-  /** The arguments that `findParts` and `checkSkipped` take. */
-  private inside(node: Code, content: Content): Code {
-    return js`${node}, ${this.program.bind(content, "allowed")}, ${this.program.bind(this.settings, "settings")}, depth`;
-  }
-
   private parts(node: Code, content: Content): Code {
-    return js`${this.program.use({ findParts })}(${this.inside(node, content)})`;
+    const { program } = this;
+    return js`${program.use({ findParts })}(${node}, ${program.bind(content, "allowed")}, ${program.bind(this.settings, "settings")}, depth)`;
   }
 
   private missing(parent: Code, name: Name, kind: "element" | "attribute"): Code {
@@ -146,9 +140,10 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
   private each(first: Code, name: Name, body: (node: Code, index: Code) => Code): Code {
     const { program } = this;
     const [node, index] = [program.local("node"), program.local("index")];
-    const isOther = name.aliases
-      ? js`!${program.use({ matches })}(${node}, ${program.bind(name, "tag")})`
-      : js`${node}.name !== ${name.name} || ${node}.namespace !== ${name.namespace}`;
+    const isOther =
+      name.aliases || name.among || name.versions
+        ? js`!${program.use({ matches })}(${node}, ${program.bind(name, "tag")})`
+        : js`${node}.name !== ${name.name} || ${node}.namespace !== ${name.namespace}`;
     return js`for (let ${node} = ${first}, ${index} = 0; ${node} !== undefined; ${node} = ${node}.next) {
         if (${isOther}) continue;
         ${this.charge(1, js`${node}.offset`)}
@@ -182,14 +177,20 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
     const { program } = this;
     const [entries, parts, key, value] = ["entries", "parts", "key", "item"].map((word) => program.local(word));
     const loop = this.each(first, shape.entry, (node, index) => {
+      const { entryContent } = shape;
+      const readValue = entryContent
+        ? this.required(shape.value, js`${parts}[1]`, node, value)
+        : this.element(shape.value, node, value);
       const readKey = atKey(program, index, [
-        js`${parts} = ${this.parts(node, shape.entryContent)};`,
-        this.required(shape.key, js`${parts}[0]`, node, key),
+        entryContent
+          ? js`${parts} = ${this.parts(node, entryContent)};
+          ${this.required(shape.key, js`${parts}[0]`, node, key)}`
+          : this.scalar((shape.key as ScalarShape).scalar, js`${node}.name`, js`${node}.offset`, key),
         js`${program.use({ checkNewKey })}(${entries}, ${key}, ${node}.offset);`,
       ]);
       return js`let ${parts}, ${key}, ${value};
         ${readKey}
-        ${atValue(program, key, index, this.required(shape.value, js`${parts}[1]`, node, value))}
+        ${atValue(program, key, index, readValue)}
         ${putEntry(program, shape.schema, entries, key, value, index)}`;
     });
     return js`const ${entries} = ${emptyCollection(shape.schema.kind)};
@@ -234,43 +235,13 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
         } else if (${node} !== undefined) throw ${program.use({ unwanted })}(${node});
         else ${target} = ${this.absent(field)};`;
     }
+    // Looking for it can fail, so that waits for its turn among the fields.
+    if (member.place === "attribute" && member.tag.versions) {
+      read = js`${node} = ${program.use({ attributeNamed })}(element, ${program.bind(member.tag, "tag")});
+        ${read}`;
+    }
     return js`let ${target};
       ${atPath(program, js`${member.segment}`, read)}`;
-  }
-
-  /** Declares each member's node. Children are found first and read after, in the order of the fields. */
-  private find({ members, content }: Body, nodes: readonly Code[]): Code {
-    const { program } = this;
-    const cases: Code[] = [];
-    const declarations = members.map((member, index) => {
-      const node = nodes[index];
-      if (member.place === "attribute")
-        return js`let ${node} = ${program.use({ attributeOf })}(element, ${member.tag.name});`;
-      if (member.place === "text") {
-        return js`let ${node} = ${program.use({ withText })}(element, ${program.bind(member.scalar, "scalar")});`;
-      }
-      const { name, namespace } = member.shape.tag;
-      const again = member.repeats ? NOTHING : js`else throw ${program.use({ repeated })}(child, ${member.segment});`;
-      cases.push(js`case ${name}: {
-          if (child.namespace !== ${namespace}) skipped = true;
-          else if (${node} === undefined) ${node} = child;
-          ${again}
-          break;
-        }`);
-      return js`let ${node};`;
-    });
-    return js`if (element.attributes !== undefined || element.text !== "") {
-        ${program.use({ checkParent })}(element, ${program.bind(content, "allowed")}, ${this.settings.strict});
-      }
-      ${declarations}
-      let skipped = false;
-      for (let child = element.first; child !== undefined; child = child.next) {
-        switch (child.name) {
-          ${cases}
-          default: skipped = true;
-        }
-      }
-      if (skipped) ${program.use({ checkSkipped })}(${this.inside(js`element`, content)});`;
   }
 
   private object(body: Body): Code {
@@ -287,7 +258,7 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
       this.earlier = outer;
       const code = js`${checkDepth(program, this.limit, 0, js`element.offset`)}
         ${linksToItself(schema) ? this.charge(1, js`element.offset`) : NOTHING}
-        ${this.find(body, nodes)}
+        ${findNodes(program, this.settings, body, nodes)}
         ${fields}
         const instance = ${instantiate(program, schema, values, js`element.offset`)};
         ${runHooks(program, schema, js`instance`, js`element.offset`)}

@@ -8,7 +8,7 @@ import type { Program } from "../../codegen/program.js";
 import { entriesOf, itemsOf } from "../../runtime/collections.js";
 import { canBeMissing } from "../../runtime/instances.js";
 import { itemSegment } from "../../runtime/paths.js";
-import { checkLeftOut, deeper, EMPTY, enclose, NIL, secondAbsence } from "../runtime/markup.js";
+import { checkLeftOut, deeper, EMPTY, enclose, keyName, NIL, secondAbsence, withName } from "../runtime/markup.js";
 import type { Plan } from "../runtime/model.js";
 import {
   type Body,
@@ -110,10 +110,11 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
   /** Returns a statement that checks a scalar, and an expression for its escaped text. */
   private spell(scalar: Scalar, value: Code, escaper: Record<string, unknown>): [Code, Code] {
     const { program } = this;
-    const { schema } = scalar;
+    const { schema, format, embed } = scalar;
+    if (embed) return [NOTHING, js`${program.bind(embed, "embed")}(${program.bind(format, "markupText")}(${value}))`];
     if (schema.kind === "integer" || schema.kind === "bool") return [checkValue(program, schema, value), value];
     if (schema.kind === "string") return [checkValue(program, schema, value), js`${program.use(escaper)}(${value})`];
-    return [NOTHING, js`${program.use(escaper)}(${program.bind(scalar.format, `${schema.kind}Text`)}(${value}))`];
+    return [NOTHING, js`${program.use(escaper)}(${program.bind(format, `${schema.kind}Text`)}(${value}))`];
   }
 
   /** Returns the declarations for an element's children, and their place. */
@@ -153,8 +154,17 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
     return js`const ${entries} = ${program.use({ entriesOf })}(${program.bind(shape.schema, "mapType")}, ${value});
       for (let ${index} = 0; ${index} < ${entries}.length; ${index}++) {
         const [${key}, ${item}] = ${entries}[${index}];
-        ${this.parent(shape.entry, place, sides)}
+        ${shape.entryContent ? this.parent(shape.entry, place, sides) : this.keyed(shape, key, item, index, place)}
       }`;
+  }
+
+  private keyed(shape: MapShape, key: Code, item: Code, index: Code, place: Place): Code {
+    const { program } = this;
+    const [name, out] = [program.local("name"), program.local("nameless")];
+    return js`let ${name}, ${out} = "";
+      ${atKey(program, index, js`${name} = ${program.use({ keyName })}(${program.bind(shape, "mapShape")}, ${key});`)}
+      ${atValue(program, key, index, this.element(shape.value, item, { ...place, out }))}
+      ${place.out} += ${program.use({ withName })}(${out}, ${program.bind(shape.entry, "tag")}, ${name});`;
   }
 
   private present(member: Member, value: Code, place: Place): Code {
@@ -164,7 +174,7 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
     }
     const [check, text] = this.spell(member.scalar, value, "tag" in member ? { escapeAttribute } : { escapeText });
     return js`${check}
-      ${"tag" in member ? js`attributes += ${` ${member.tag.name}="`} + ${text} + ${'"'};` : js`${place.out} += ${text};`}`;
+      ${"tag" in member ? js`attributes += ${` ${member.written}="`} + ${text} + ${'"'};` : js`${place.out} += ${text};`}`;
   }
 
   private member(member: Member, value: Code, place: Place): Code {

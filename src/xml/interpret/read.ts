@@ -5,11 +5,11 @@ import type { FieldReference } from "../../runtime/model.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { chosenType } from "../../runtime/unions.js";
 import { linksToItself } from "../../schema/graph.js";
-import type { XmlNode } from "../parse/tree.js";
 import {
-  attributeOf,
+  attributeNamed,
   findParts,
   isNil,
+  markupOf,
   matches,
   missing,
   nothingIn,
@@ -18,12 +18,13 @@ import {
   variantOf,
   withText,
 } from "../runtime/elements.js";
-import type { Body, Content, ListShape, MapShape, Member, Shape } from "../runtime/model.js";
+import type { Body, Content, ListShape, MapShape, Member, ScalarShape, Shape } from "../runtime/model.js";
+import type { XmlNode } from "../runtime/node.js";
 import type { XmlSettings } from "../runtime/options.js";
 import type { Scalar } from "../text/scalar.js";
 
 /** One walk over a tree, which switches on the shape of each element. */
-class XmlReadInterpreter {
+export class XmlReadInterpreter {
   private depth = 0;
   /** The values of the current object's fields so far. */
   private earlier: unknown[] = [];
@@ -38,7 +39,11 @@ class XmlReadInterpreter {
     const { offset } = element;
     switch (shape.kind) {
       case "scalar":
-        return this.parse(shape.scalar, textOf(element, this.settings.strict), offset);
+        return this.parse(
+          shape.scalar,
+          (shape.scalar.embed ? markupOf : textOf)(element, this.settings.strict),
+          offset,
+        );
       case "nullable":
         return shape.ownsNil && isNil(element) ? shape.schema.absent : this.element(shape.inner, element);
       case "list":
@@ -67,7 +72,7 @@ class XmlReadInterpreter {
   }
 
   /** Counts items that start at `offset` against `maxItems`. */
-  private charge(count: number, offset: number): void {
+  charge(count: number, offset: number): void {
     countItems(this, count, this.settings.maxItems, offset);
   }
 
@@ -76,7 +81,7 @@ class XmlReadInterpreter {
     return scalar.parse(text, offset);
   }
 
-  private parts(element: XmlNode, content: Content): (XmlNode | undefined)[] {
+  protected parts(element: XmlNode, content: Content): (XmlNode | undefined)[] {
     return findParts(element, content, this.settings, this.depth);
   }
 
@@ -109,8 +114,10 @@ class XmlReadInterpreter {
       let key: unknown;
       let isKey = true;
       try {
-        const [keyElement, valueElement] = this.parts(child, shape.entryContent);
-        key = this.required(shape.key, keyElement, child);
+        const [keyElement, valueElement] = shape.entryContent ? this.parts(child, shape.entryContent) : [child, child];
+        key = shape.entryContent
+          ? this.required(shape.key, keyElement, child)
+          : this.parse((shape.key as ScalarShape).scalar, child.name, child.offset);
         checkNewKey(entries, key, child.offset);
         isKey = false;
         addEntry(entries, key, this.required(shape.value, valueElement, child), index);
@@ -142,10 +149,10 @@ class XmlReadInterpreter {
     let nextChild = 0;
     for (const member of members) {
       const { field } = member;
-      let node: XmlNode | undefined;
-      if (member.place === "element") node = children[nextChild++];
-      else node = member.place === "text" ? withText(element, member.scalar) : attributeOf(element, member.tag.name);
       try {
+        let node: XmlNode | undefined;
+        if (member.place === "element") node = children[nextChild++];
+        else node = member.place === "text" ? withText(element, member.scalar) : attributeNamed(element, member.tag);
         if (!field.when || field.when(soFar(schema, values), offset)) values.push(this.member(member, node, element));
         else if (node) throw unwanted(node);
         else values.push(missingValue(field, offset));

@@ -5,16 +5,21 @@ import type { FieldReference } from "../../runtime/model.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { chosenType, variantIndex } from "../../runtime/unions.js";
 import { check, isAbsent, normalizer } from "../../runtime/values.js";
-import { checkLeftOut, deeper, enclose, NIL, secondAbsence } from "../runtime/markup.js";
+import { checkLeftOut, deeper, enclose, keyName, NIL, secondAbsence, withName } from "../runtime/markup.js";
 import { canVanish, type MapShape, type Member, type ObjectShape, type Shape, type Tag } from "../runtime/model.js";
 import { escapeAttribute, escapeText } from "../text/characters.js";
+import type { Scalar } from "../text/scalar.js";
+
+function spelled({ format, embed = escapeText }: Scalar, value: unknown): string {
+  return embed(format(value));
+}
 
 function parent({ open, close }: Tag, content: string, indent: string): string {
   return indent + open + enclose(content, indent + close);
 }
 
 /** One walk over a value, which switches on the shape of each part and returns its markup. */
-class XmlWriteInterpreter {
+export class XmlWriteInterpreter {
   private depth = 0;
   /** The values of the current object's fields so far. */
   private earlier: unknown[] = [];
@@ -25,7 +30,7 @@ class XmlWriteInterpreter {
     const { tag } = shape;
     switch (shape.kind) {
       case "scalar":
-        return indent + tag.open + enclose(escapeText(shape.scalar.format(value)), tag.close);
+        return indent + tag.open + enclose(spelled(shape.scalar, value), tag.close);
       case "nullable":
         if (!isAbsent(shape.schema, value)) return this.element(shape.inner, value, indent);
         if (!shape.ownsNil) throw secondAbsence(value);
@@ -76,6 +81,11 @@ class XmlWriteInterpreter {
     for (const [index, [key, value]] of entriesOf(shape.schema, entries).entries()) {
       let keyMarkup = "";
       try {
+        if (!shape.entryContent) {
+          keyMarkup = keyName(shape, key);
+          content += withName(this.element(shape.value, value, indent), shape.entry, keyMarkup);
+          continue;
+        }
         keyMarkup = this.element(shape.key, key, deeper(indent));
         content += parent(shape.entry, keyMarkup + this.element(shape.value, value, deeper(indent)), indent);
       } catch (error) {
@@ -90,9 +100,8 @@ class XmlWriteInterpreter {
       if (member.omitsInDoubt) checkLeftOut(member.field, value);
       return "";
     }
-    if (member.place === "attribute") return ` ${member.tag.name}="${escapeAttribute(member.scalar.format(value))}"`;
-    const markup =
-      member.place === "text" ? escapeText(member.scalar.format(value)) : this.element(member.shape, value, indent);
+    if (member.place === "attribute") return ` ${member.written}="${escapeAttribute(member.scalar.format(value))}"`;
+    const markup = member.place === "text" ? spelled(member.scalar, value) : this.element(member.shape, value, indent);
     if (markup === "" && canVanish(member) && canBeMissing(member.field)) checkLeftOut(member.field, value);
     return markup;
   }

@@ -162,6 +162,11 @@ export class Names {
     return this.scope.cells[row + NAMESPACE];
   }
 
+  /** The URI that a prefix has now, or `""`. */
+  uriOf(prefix: string): string {
+    return this.tree.strings[this.namespace(this.binding(prefix))];
+  }
+
   /** The hash of a declaration's URI. */
   hash(row: number): number {
     return this.scope.cells[row + FIRST];

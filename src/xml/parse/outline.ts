@@ -1,10 +1,27 @@
-import type { Name, Shape } from "../runtime/model.js";
+import type { ConvertedShape, Name, Shape } from "../runtime/model.js";
 
 /** What an element may be read as. A map's entry has no shape of its own. */
-type Reading = Shape | { readonly kind: "entry"; readonly items: readonly Shape[] };
+export type Reading = Shape | { readonly kind: "entry"; readonly items: readonly Shape[] };
+
+/** The elements that a shape may be: one, but under `@xmlChoice`. */
+function childrenOf(shape: Shape): [Name, Reading][] {
+  if (!shape.tag.among) return [[shape.tag, shape]];
+  if (shape.kind === "union") return shape.variants.flatMap(childrenOf);
+  return childrenOf(shape.kind === "list" ? shape.item : (shape as ConvertedShape).inner);
+}
+
+/** Says whether a reading may take its element's markup as it stands. */
+function isVerbatim(reading: Reading): boolean {
+  if (reading.kind === "scalar") return reading.scalar.embed !== undefined;
+  if (reading.kind === "object") return reading.body.content.verbatim === true;
+  if (reading.kind === "union") return reading.variants.some(isVerbatim);
+  if (reading.kind === "choice") return [...reading.cases.values()].some(isVerbatim);
+  if (reading.kind === "list") return !reading.content && isVerbatim(reading.item);
+  return "inner" in reading && isVerbatim(reading.inner);
+}
 
 /** The elements and attributes that a reading asks for, each element with its own reading. */
-function partsOf(reading: Reading): [Name, Reading | undefined][] {
+export function partsOf(reading: Reading): [Name, Reading | undefined][] {
   switch (reading.kind) {
     case "scalar":
       return [];
@@ -16,16 +33,18 @@ function partsOf(reading: Reading): [Name, Reading | undefined][] {
     case "choice":
       return [...reading.cases.values()].flatMap(partsOf);
     case "list":
-      return reading.content ? [[reading.item.tag, reading.item]] : partsOf(reading.item);
+      return reading.content ? childrenOf(reading.item) : partsOf(reading.item);
     case "map":
-      return [[reading.entry, { kind: "entry", items: [reading.key, reading.value] }]];
+      return [
+        [reading.entry, reading.entryContent ? { kind: "entry", items: [reading.key, reading.value] } : reading.value],
+      ];
     case "entry":
     case "tuple":
       return reading.items.map((item) => [item.tag, item]);
     case "object":
       return reading.body.members.flatMap((member): [Name, Reading | undefined][] => {
         if (member.place === "text") return [];
-        return [member.place === "element" ? [member.shape.tag, member.shape] : [member.tag, undefined]];
+        return member.place === "element" ? childrenOf(member.shape) : [[member.tag, undefined]];
       });
   }
 }
@@ -35,6 +54,7 @@ function partsOf(reading: Reading): [Name, Reading | undefined][] {
  * namespaces and the difference between elements and attributes, since the readers report such near misses.
  */
 export class Outline {
+  readonly verbatim: boolean;
   private readonly named = new Map<string, Reading[]>();
   /** The readings of a child of any name. */
   private readonly unnamed: Reading[] = [];
@@ -46,6 +66,7 @@ export class Outline {
     private readonly known: Outline[] = [],
   ) {
     known.push(this);
+    this.verbatim = readings.some(isVerbatim);
     for (const [{ name, aliases = [] }, reading] of readings.flatMap(partsOf)) {
       const found = reading ? [reading] : [];
       if (aliases === "any") this.unnamed.push(...found);

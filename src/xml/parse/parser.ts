@@ -1,12 +1,14 @@
 import { DecodeError, show } from "../../errors.js";
+import type { XmlNode } from "../runtime/node.js";
 import { isBlank, isSpace } from "../text/characters.js";
 import { Attributes } from "./attributes.js";
 import { Feeder, Pieces } from "./feeder.js";
+import { standalone } from "./fragments.js";
 import { invalid, Names, type Spelling } from "./names.js";
 import type { Outline } from "./outline.js";
 import type { Source } from "./source.js";
 import { syntaxError } from "./syntax-errors.js";
-import { FIRST, NEXT, Tree, type XmlNode } from "./tree.js";
+import { FIRST, NEXT, Tree } from "./tree.js";
 
 /**
  * An element with an ASCII name, no attributes, and text that stands for itself. It is well-formed wherever content
@@ -18,6 +20,9 @@ const PLAIN_LEAF = /<([A-Za-z_][\w.-]*)>[\t\n\x20-\x25\x27-\x3b\x3d\x3f-\ud7ff]*
 /** Markup of a prolog in which a definition is only text, or else the start of a definition. */
 const DEFINITIONS = /<!--.*?(?:-->|$)|<\?.*?(?:\?>|$)|"[^"]*"|'[^']*'|<!(ENTITY|ATTLIST)/gs;
 
+/** Each outermost element of inner markup repeats the URIs that it uses. They may add up to this many documents. */
+const MOST_GROWTH = 64;
+
 /** An element that has not ended. One object serves each level of a document. */
 class OpenElement {
   row = 0;
@@ -25,6 +30,8 @@ class OpenElement {
   outline: Outline | undefined = undefined;
   /** Where its namespace declarations start. */
   mark = 0;
+  /** Where its start tag ends. */
+  start = 0;
   /** The last child that was kept. */
   last = 0;
   /** How many levels lie in its tallest unknown child, or 0. */
@@ -61,6 +68,8 @@ export class Parser {
   /** The text since the last tag, and whether any of it was CDATA. */
   private readonly run = new Pieces();
   private quoted = false;
+  /** How many characters of URIs inner markup has taken. */
+  private borrowed = 0;
 
   constructor(
     private readonly source: Source,
@@ -191,6 +200,7 @@ export class Parser {
       element.outline = outlineIn(parent, spelling);
     } else element.outline = this.outline;
     element.row = row;
+    element.start = end;
     element.mark = this.mark;
     element.last = element.height = 0;
     this.mark = names.mark;
@@ -206,10 +216,25 @@ export class Parser {
     this.endRun(element, element.last === 0);
     const text = element.text.take();
     if (text !== "") tree.setText(row, text, this.tagEnd);
+    if (element.outline?.verbatim) this.keepMarkup(element, end);
     this.tagEnd = end;
     this.mark = element.mark;
     this.names.leave(element.mark);
     if (this.level > 0) this.adopt(open[this.level - 1], row, element.outline, element.height);
+  }
+
+  private keepMarkup({ row, start }: OpenElement, end: number): void {
+    const { tree, names } = this;
+    const { source } = tree;
+    if (start === end) return;
+    const markup = standalone(source.slice(start, source.lastIndexOf("<", end - 1)), (prefix) => {
+      const uri = names.uriOf(prefix);
+      this.borrowed += uri.length;
+      if (this.borrowed <= MOST_GROWTH * source.length) return uri;
+      const reason = `expected inner markup to repeat its namespaces in at most ${MOST_GROWTH} times the document's size`;
+      throw new DecodeError("limit", `${reason}, found more; put one element around it`, { offset: start });
+    });
+    tree.markup = (tree.markup ?? new Map()).set(row, markup);
   }
 
   /** Links an element that has ended to its parent, or else drops it. */

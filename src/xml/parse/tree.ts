@@ -1,20 +1,4 @@
-/** An element or an attribute. Each look at a neighbour makes a new node, so nodes are told apart by `offset`. */
-export interface XmlNode {
-  /** Without its prefix, unless that is `xml`. */
-  readonly name: string;
-  readonly namespace: string;
-  /** Where it starts in the text. */
-  readonly offset: number;
-  /** All of its own text, but for white space that only lays out its children. */
-  readonly text: string;
-  /** For `xsi:type`, the namespace of the name that it holds, unless its prefix is not declared. */
-  readonly valueNamespace?: string;
-  /** The first attribute. Namespace declarations are not among them. */
-  readonly attributes: XmlNode | undefined;
-  /** The first child element. */
-  readonly first: XmlNode | undefined;
-  readonly next: XmlNode | undefined;
-}
+import type { XmlNode } from "../runtime/node.js";
 
 // The cells of a row. A row is known by the index of its first cell, and 0 stands for none.
 /** The index of the name in `strings`, or the complement of where it stands in the source. */
@@ -45,6 +29,8 @@ export class Tree {
   cells: Int32Array;
   /** Names, namespaces, and text that the source spells differently. */
   readonly strings: string[] = [""];
+  /** The `markup` of the rows that have any. */
+  markup: Map<number, string> | undefined = undefined;
   /** Where the next row goes. Lowering it drops the rows from there on. */
   size = WIDTH;
 
@@ -142,6 +128,10 @@ class RowNode implements XmlNode {
 
   get valueNamespace(): string | undefined {
     return this.tree.strings[this.tree.cells[this.row + FIRST]];
+  }
+
+  get markup(): string | undefined {
+    return this.tree.markup?.get(this.row);
   }
 
   get attributes(): XmlNode | undefined {

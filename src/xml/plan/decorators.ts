@@ -1,17 +1,25 @@
 import { classAnnotation } from "../../../decorators/classes.js";
-import { type DecoratorOfClass, fieldDecorator } from "../../../decorators/metadata.js";
+import { type DecoratorOfClass, fieldDecorator, needsCall } from "../../../decorators/metadata.js";
 import { annotation } from "../../../decorators/modifiers.js";
-import type { Annotation } from "../../../decorators/typing.js";
+import type { Annotation, Type } from "../../../decorators/typing.js";
 import { SchemaError } from "../../errors.js";
+
+/** The option that puts a member in a namespace of its own. */
+export interface NamespaceOption {
+  /** A URI, or `""` for none. Any of a list is read, and the one that was read is written, or else the first. */
+  namespace?: string | readonly string[];
+}
 
 /** The options of `@xmlRoot`. */
 export interface XmlRootOptions {
-  /** The namespace of the root element, and of the class's own elements wherever it appears. */
-  namespace?: string;
+  /** The namespace of the root element, and of the class's own elements wherever it appears. A list gives its versions. */
+  namespace?: string | readonly string[];
+  /** The prefixes to write, each with its namespace. Reading takes any prefix. */
+  prefixes?: Readonly<Record<string, string | readonly string[]>>;
 }
 
 /** The options of `@xmlElement`. */
-export interface XmlElementOptions {
+export interface XmlElementOptions extends NamespaceOption {
   /** Writes an absent value as an element with `xsi:nil="true"`, instead of leaving it out. */
   nil?: boolean;
 }
@@ -51,10 +59,32 @@ export const xmlElement: CallableAnnotation & {
 } = callableAnnotation("xmlElement");
 
 /** Names the items of an array, set or typed array, or the entries of a map or record. */
-export const xmlArrayItem: (name: string) => Annotation = callableAnnotation("xmlArrayItem");
+export const xmlArrayItem: {
+  (name: string, options?: NamespaceOption): Annotation;
+  (options: NamespaceOption): Annotation;
+} = callableAnnotation("xmlArrayItem");
 
 /** Makes a field an attribute of its object's element. The name defaults to the field's. */
-export const xmlAttribute: CallableAnnotation & ((name?: string) => Annotation) = callableAnnotation("xmlAttribute");
+export const xmlAttribute: CallableAnnotation & {
+  (name?: string, options?: NamespaceOption): Annotation;
+  (options: NamespaceOption): Annotation;
+} = callableAnnotation("xmlAttribute");
 
 /** Makes a field the text of its object's element. */
 export const xmlText: CallableAnnotation & (() => Annotation) = callableAnnotation("xmlText");
+
+/** Gives each variant of a union an element of its own name. A list of them keeps its order, and has no wrapper. */
+export const xmlChoice = needsCall(
+  "xmlChoice",
+  (elements: Readonly<Record<string, Type | readonly [Annotation, Type]>>): Annotation =>
+    annotation("xmlChoice", elements),
+);
+
+/** Writes each entry of a record or map as one element, which its key names. */
+export const xmlKeyed: CallableAnnotation & (() => Annotation) = callableAnnotation("xmlKeyed");
+
+/** Makes a string the markup inside its element. It must be well-formed, and declare the prefixes that it uses. */
+export const xmlInner: CallableAnnotation & (() => Annotation) = callableAnnotation("xmlInner");
+
+/** Spells a date as a day alone, or as RSS and e-mail do. */
+export const xmlDate = needsCall("xmlDate", (form: "date" | "rfc822"): Annotation => annotation("xmlDate", form));

@@ -2,18 +2,29 @@ import { DecodeError, show } from "../../errors.js";
 import { tooDeep } from "../../runtime/limits.js";
 import { withoutLayout } from "../../runtime/model.js";
 import { within } from "../../runtime/paths.js";
-import type { XmlNode } from "../parse/tree.js";
 import { isBlank, XSI } from "../text/characters.js";
 import type { Scalar } from "../text/scalar.js";
+import { describe, type Kind, markupInText, placeOf, unknown, wrongName } from "./mismatches.js";
 import type { Content, Name, Part, TypeLabel, UnionShape } from "./model.js";
+import type { XmlNode } from "./node.js";
 import type { XmlSettings } from "./options.js";
 
 // What both readers ask of the tree. `depth` is always the count of objects that enclose a node's children.
 
 /** Says whether a node goes by a name. */
-export function matches(node: XmlNode, { name, namespace, aliases }: Name): boolean {
-  if (node.namespace !== namespace) return false;
+export function matches(node: XmlNode, tag: Name): boolean {
+  if (tag.among !== undefined) return alternativeOf(node, tag.among) >= 0;
+  if (!isIn(node.namespace, tag)) return false;
+  const { name, aliases } = tag;
   return node.name === name || aliases === "any" || (aliases?.includes(node.name) ?? false);
+}
+
+function isIn(uri: string, { namespace, versions }: Name): boolean {
+  return uri === namespace || (versions?.includes(uri) ?? false);
+}
+
+function alternativeOf(node: XmlNode, among: readonly Name[]): number {
+  return among.findIndex((tag) => matches(node, tag));
 }
 
 /** The first of a node and its later siblings that passes a test. */
@@ -28,6 +39,16 @@ export function attributeOf(element: XmlNode, name: string, namespace = ""): Xml
   let attribute = element.attributes;
   while (attribute && (attribute.name !== name || attribute.namespace !== namespace)) attribute = attribute.next;
   return attribute;
+}
+
+/** Finds an attribute in any version of its namespace. */
+export function attributeNamed(element: XmlNode, tag: Name): XmlNode | undefined {
+  if (!tag.versions) return attributeOf(element, tag.name, tag.namespace);
+  const found = find(element.attributes, (node) => matches(node, tag));
+  const again = find(found?.next, (node) => matches(node, tag));
+  if (!again) return found;
+  const reason = `expected the attribute ${tag.name} once, found it in two of its namespaces; remove one`;
+  throw new DecodeError("duplicate", reason, { offset: again.offset });
 }
 
 /** Says whether an element stands for an absent value. */
@@ -63,30 +84,20 @@ function foreignType(element: XmlNode, { typeName, typeNamespaces = [] }: TypeLa
   return `${reason}; correct the prefix, or the namespace in the class's @xmlRoot`;
 }
 
-function placeOf(namespace: string): string {
-  return namespace === "" ? " in no namespace" : ` in the namespace ${JSON.stringify(namespace.slice(0, 200))}`;
-}
-
-type Kind = "element" | "attribute";
-
-function describe({ name, namespace }: Name, kind: Kind, withNamespace = false): string {
-  return `the ${kind} ${kind === "element" ? `<${name}>` : name}${withNamespace ? placeOf(namespace) : ""}`;
-}
-
-/** Says that a node was expected to have another name, and how near it comes. */
-export function wrongName(expected: Name, found: XmlNode, kind: Kind): string {
-  const apart = expected.namespace !== found.namespace;
-  const isCase = expected.name !== found.name && expected.name.toLowerCase() === found.name.toLowerCase();
-  const note = isCase ? `, whose name differs only by letter case` : "";
-  return `expected ${describe(expected, kind, apart)}, found ${describe(found, kind, apart)}${note}`;
-}
-
 function firstOf(element: XmlNode, kind: Kind): XmlNode | undefined {
   return kind === "element" ? element.first : element.attributes;
 }
 
-function partFor(node: XmlNode, parts: readonly Part[]): Part | undefined {
+/** Finds the part that a node is. */
+export function partFor(node: XmlNode, parts: readonly Part[]): Part | undefined {
   return parts.find(({ tag }) => matches(node, tag));
+}
+
+/** Says whether a node has a name but for its letter case, or but for having no namespace. */
+function isNear(node: XmlNode, tag: Name, parent: XmlNode): boolean {
+  if (tag.name.toLowerCase() !== node.name.toLowerCase()) return false;
+  // Where the parent has no namespace either, as in RSS, <author> is not a slip for <itunes:author>.
+  return isIn(node.namespace, tag) || (node.namespace === "" && !(tag.isForeign && parent.namespace === ""));
 }
 
 /**
@@ -108,17 +119,19 @@ function checkStrangers(element: XmlNode, content: Content, kind: Kind, strict: 
     const { name, namespace, offset } = node;
     if (partFor(node, parts) || (!isElement && (namespace === XSI || name.startsWith("xml:")))) continue;
     const lower = name.toLowerCase();
-    const near = parts.find(({ tag }) => tag.name.toLowerCase() === lower && [tag.namespace, ""].includes(namespace));
+    const nearIn = ({ tag }: Part) => (tag.among ?? [tag]).find((each) => isNear(node as XmlNode, each, element));
+    const near = parts.find(nearIn);
     if (near && (strict || near.repeats || isAbsent(near, kind))) {
       const code = strict || near.repeats ? "unknown" : "missing";
-      throw within(new DecodeError(code, wrongName(near.tag, node, kind), { offset }), near.segment);
+      throw within(new DecodeError(code, wrongName(nearIn(near) as Name, node, kind), { offset }), near.segment);
     }
     const isOwn =
-      [element.namespace, ""].includes(namespace) || content.elements.some((part) => part.tag.namespace === namespace);
+      [element.namespace, ""].includes(namespace) ||
+      content.elements.some(({ tag }) => !tag.isForeign && isIn(namespace, tag));
     const mixed =
       isOwn &&
       !content.wraps &&
-      others.find((part) => part.tag.name.toLowerCase() === lower && isAbsent(part, otherKind));
+      others.find((part) => !part.tag.isForeign && part.tag.name.toLowerCase() === lower && isAbsent(part, otherKind));
     if (mixed) {
       const reason = `expected ${describe(mixed.tag, otherKind)} in <${element.name}>, found ${describe(node, kind)}`;
       const cure = `write it as an ${otherKind}, or declare the field with ${isElement ? "@xmlElement" : "@xmlAttribute"}`;
@@ -127,23 +140,6 @@ function checkStrangers(element: XmlNode, content: Content, kind: Kind, strict: 
     }
     if (strict) throw unknown(node, parts, kind);
   }
-}
-
-function unknown(
-  node: XmlNode,
-  parts: readonly Part[],
-  kind: Kind,
-  cure = "remove it, or turn strict off",
-): DecodeError {
-  const names = parts.slice(0, 8).map(({ tag }) => tag.name);
-  const expected = names.length > 0 ? `only ${names.join(", ")}${parts.length > 8 ? ", …" : ""}` : `no ${kind}s`;
-  const found = describe(node, kind, node.namespace !== (parts[0]?.tag.namespace ?? ""));
-  return new DecodeError("unknown", `expected ${expected}, found ${found}; ${cure}`, { offset: node.offset });
-}
-
-function markupInText(child: XmlNode): DecodeError {
-  const reason = `expected text, found ${describe(child, "element")}; put markup in CDATA, or write "<" as &lt;`;
-  return new DecodeError("invalid", reason, { offset: child.offset });
 }
 
 /** Checks the attributes and the text of an element that holds others. It has nothing to do where both are absent. */
@@ -166,8 +162,13 @@ export function checkParent(element: XmlNode, content: Content, strict: boolean)
 /** Checks the children that a reader passed over. Each that has children of its own counts as an object. */
 export function checkSkipped(element: XmlNode, content: Content, settings: XmlSettings, depth: number): void {
   const { elements } = content;
+  if (content.verbatim) return;
   checkStrangers(element, content, "element", settings.strict);
-  if (content.wraps && !find(element.first, (child) => partFor(child, elements) !== undefined)) {
+  if (
+    content.wraps &&
+    !settings.keepUnknown &&
+    !find(element.first, (child) => partFor(child, elements) !== undefined)
+  ) {
     const cure = elements[0]?.repeats ? "rename it, or give its name in @xmlArrayItem" : "rename it";
     throw unknown(element.first as XmlNode, elements, "element", cure);
   }
@@ -220,7 +221,8 @@ export function findParts(
 
 /** Throws the error for an element or attribute that `parent` lacks. */
 export function missing(parent: XmlNode, name: Name, kind: Kind): never {
-  const isNamed = (node: XmlNode) => node.name.toLowerCase() === name.name.toLowerCase();
+  const names = (name.among ?? [name]).map((each) => each.name.toLowerCase());
+  const isNamed = (node: XmlNode) => names.includes(node.name.toLowerCase());
   const [element, attribute] = [find(parent.first, isNamed), find(parent.attributes, isNamed)];
   const [near, other] = kind === "element" ? [element, attribute] : [attribute, element];
   if (near) throw new DecodeError("missing", wrongName(name, near, kind), { offset: near.offset });
@@ -246,6 +248,10 @@ export function nothingIn(parent: XmlNode): XmlNode {
 
 /** Returns the element if it has text for an `@xmlText` field. White space alone counts only if it spells a value. */
 export function withText(element: XmlNode, scalar: Scalar): XmlNode | undefined {
+  if (scalar.embed) {
+    const text = element.markup ?? element.text;
+    return text === "" ? undefined : { ...nothingIn(element), text };
+  }
   let { schema } = scalar;
   while (schema.kind === "converted" || schema.kind === "constant") schema = withoutLayout(schema.inner);
   const { text } = element;
@@ -256,12 +262,20 @@ export function withText(element: XmlNode, scalar: Scalar): XmlNode | undefined 
 
 const ONLY_TEXT: Content = { elements: [], attributes: [], text: "", wraps: false };
 
+function checkLeaf(element: XmlNode, strict: boolean): void {
+  checkNotNil(element);
+  if (strict) checkStrangers(element, ONLY_TEXT, "attribute", strict);
+}
+
+/** Returns the markup inside an element, for `@xmlInner`. */
+export function markupOf(element: XmlNode, strict: boolean): string {
+  checkLeaf(element, strict);
+  return element.markup ?? element.text;
+}
+
 /** Returns the text of an element that must hold nothing else. */
 export function textOf(element: XmlNode, strict: boolean): string {
-  if (element.attributes !== undefined) {
-    checkNotNil(element);
-    if (strict) checkStrangers(element, ONLY_TEXT, "attribute", strict);
-  }
+  if (element.attributes !== undefined) checkLeaf(element, strict);
   const { first } = element;
   if (first === undefined) return element.text;
   throw markupInText(first);
@@ -269,6 +283,7 @@ export function textOf(element: XmlNode, strict: boolean): string {
 
 /** Finds the variant that `xsi:type` names, or else the element's own name, or else the base class. -1 is none. */
 export function findVariant(element: XmlNode, { labels, base, tag }: UnionShape): number {
+  if (tag.among) return alternativeOf(element, tag.among);
   const type = typeOf(element);
   const name = type ?? (tag.aliases && element.name);
   const index = labels.findIndex(({ typeName }) => typeName === name);
@@ -278,6 +293,7 @@ export function findVariant(element: XmlNode, { labels, base, tag }: UnionShape)
 /** Returns the index of an element's variant. */
 export function variantOf(element: XmlNode, shape: UnionShape): number {
   const index = findVariant(element, shape);
+  if (shape.tag.among) return index;
   if (index >= 0) {
     const foreign = foreignType(element, shape.labels[index]);
     if (foreign) throw new DecodeError("union", foreign, { offset: element.offset });

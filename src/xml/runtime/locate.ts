@@ -1,7 +1,7 @@
-import { itemSegment, keySegment } from "../../runtime/paths.js";
-import type { XmlNode } from "../parse/tree.js";
+import { itemSegment, keySegment, valueSegment } from "../../runtime/paths.js";
 import { findVariant, matches } from "./elements.js";
 import type { Name, Shape } from "./model.js";
+import type { XmlNode } from "./node.js";
 
 function indexAmong(parent: XmlNode, child: XmlNode, name: Name): number {
   let index = 0;
@@ -25,6 +25,12 @@ export function pathAlong(root: Shape, open: readonly XmlNode[]): string {
     else if (shape.kind === "map") {
       if (!matches(child, shape.entry)) break;
       const index = indexAmong(element, child, shape.entry);
+      if (!shape.entryContent) {
+        path += valueSegment(child.name, index);
+        shape = shape.value;
+        level++;
+        continue;
+      }
       const isValue: boolean = grandchild !== undefined && matches(grandchild, shape.value.tag);
       path += isValue ? `.values[${index}]` : keySegment(index);
       shape = isValue ? shape.value : undefined;

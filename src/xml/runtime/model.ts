@@ -15,10 +15,20 @@ import type { Scalar } from "../text/scalar.js";
 
 // What a type looks like as XML. Every choice of name and form is made here, once, and both engines follow it.
 
+/** A namespace as it was declared: one URI, or its versions as `spaceOf` joins them. */
+export type Space = string;
+
 /** The name of an element or an attribute. */
 export interface Name {
   readonly name: string;
+  readonly space: Space;
+  /** The first URI of `space`, and all of them if there are several. */
   readonly namespace: string;
+  readonly versions: readonly string[] | undefined;
+  /** Its own decorator gave the namespace. */
+  readonly isForeign?: boolean;
+  /** Under `@xmlChoice`, the tag of each variant. This name then stands for any of them. */
+  readonly among?: readonly Tag[];
   /** Other names that are read as this one: `"any"` where .NET's name for the type cannot be known. */
   readonly aliases?: readonly string[] | "any";
 }
@@ -27,6 +37,8 @@ export interface Tag extends Name {
   /** The start tag, up to where attributes and its `>` go. */
   readonly open: string;
   readonly close: string;
+  /** The default namespace inside it. */
+  readonly defaultSpace: Space;
 }
 
 /** An element or attribute that may appear in another. */
@@ -51,6 +63,8 @@ export interface Content extends TypeLabel {
   readonly text: string | undefined;
   /** It is a collection, a tuple or an entry, so it must know at least one of its children. */
   readonly wraps: boolean;
+  /** The field that takes its text takes its markup too. */
+  readonly verbatim?: boolean;
 }
 
 export type Shape =
@@ -94,7 +108,8 @@ export interface MapShape {
   readonly schema: MapSchema;
   readonly content: Content;
   readonly entry: Tag;
-  readonly entryContent: Content;
+  /** Absent under `@xmlKeyed`. An entry is then its value's element, whose tag lacks the name that the key gives. */
+  readonly entryContent: Content | undefined;
   readonly key: Shape;
   readonly value: Shape;
 }
@@ -164,6 +179,8 @@ export interface ElementMember extends MemberBase {
 export interface AttributeMember extends MemberBase {
   readonly place: "attribute";
   readonly tag: Name;
+  /** Its name with its prefix. */
+  readonly written: string;
   readonly scalar: Scalar;
 }
 
@@ -174,12 +191,20 @@ export interface TextMember extends MemberBase {
 
 export type Member = ElementMember | AttributeMember | TextMember;
 
+/** A piece of markup, for each version of a namespace. */
+export interface Versioned {
+  readonly space: Space;
+  readonly texts: readonly string[];
+}
+
 /** A whole document. */
 export interface Plan {
   readonly schema: Schema;
   readonly root: Shape;
   /** The most elements that nest between one object and the next. */
   readonly span: number;
+  /** What fills the gaps in its tags. */
+  readonly versioned: readonly Versioned[];
   /** The members that have a `@defaultValue`, each with its path. */
   readonly defaulted: readonly (readonly [Member, string])[];
 }

@@ -6,6 +6,11 @@ export interface XmlOptions extends EngineOptions {
   indent?: boolean;
   /** An unknown element or attribute is an error. By default it is skipped. */
   strict?: boolean;
+  /**
+   * Reading keeps what the type does not declare, and the document's layout, for writing to put back. Without the
+   * option, writing does so if the root was read with it.
+   */
+  keepUnknown?: boolean;
 }
 
 export type XmlSettings = Settings<XmlOptions>;

@@ -82,4 +82,5 @@ export function escapeAttribute(text: string): string {
   return text.replace(/[&<>"\t\n\r]/g, reference);
 }
 
+export const XSD = "http://www.w3.org/2001/XMLSchema";
 export const XSI = "http://www.w3.org/2001/XMLSchema-instance";

@@ -1,4 +1,5 @@
 import { dateAt } from "../../bytes/primitives.js";
+import { DecodeError, EncodeError } from "../../errors.js";
 import { misspelt } from "../../runtime/spelling.js";
 
 /** Spells a time in UTC as .NET does, without the zeros that end a fraction. */
@@ -15,12 +16,17 @@ const TIME = "(?:[T ](\\d\\d):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d+))?)?)?";
 const ZONE = "(?: ?(?:Z|([+-])(\\d\\d)(?::?(\\d\\d))?))?";
 const ISO_8601 = new RegExp(`^${DAY}${TIME}${ZONE}$`, "i");
 
+const PARTIAL = /^(\d{4})(?:-(\d\d))?$/;
+
 /** The calendar repeats every 400 years, which last this many milliseconds. */
 const CYCLE = 146_097 * 86_400_000;
 
-/** Reads ISO 8601. With no zone the time is UTC. Digits finer than a millisecond are dropped. */
+/**
+ * Reads ISO 8601. With no zone the time is UTC, and a year or a month is its first day.
+ * Digits finer than a millisecond are dropped.
+ */
 export function parseDate(text: string, offset: number): Date {
-  const parts = ISO_8601.exec(text.trim());
+  const parts = ISO_8601.exec(text.trim().replace(PARTIAL, (_, year, month = "01") => `${year}-${month}-01`));
   if (!parts) {
     const cure = "write the year, month and day in that order";
     throw misspelt("an ISO 8601 date such as 2020-04-03 or 2020-04-03T14:30:00Z", text, offset, cure);
@@ -37,3 +43,62 @@ export function parseDate(text: string, offset: number): Date {
   const time = ((hour * 60 + minute - zone) * 60 + second) * 1000 + Number(fraction.slice(0, 3).padEnd(3, "0"));
   return dateAt(midnight.getTime() + cycles * CYCLE + time, offset);
 }
+
+const DAY_LENGTH = 86_400_000;
+
+function formatDay(date: Date): string {
+  if (date.getTime() % DAY_LENGTH === 0) return formatDate(date).replace(/T.*/, "");
+  const reason = `expected a date at midnight UTC, found ${date.toISOString()}, whose time would be lost`;
+  throw new EncodeError("range", `${reason}; make it with Date.UTC(year, month, day), or remove @xmlDate`);
+}
+
+/** A day is the same day in any zone. */
+function parseDay(text: string, offset: number): Date {
+  const date = parseDate(text, offset);
+  const [, year, month, day, ...time] = ISO_8601.exec(text.trim()) ?? [];
+  if (year === undefined) return date;
+  if (!/[1-9]/.test(time.slice(0, 4).join(""))) return parseDate(`${year}-${month}-${day}`, offset);
+  throw misspelt("a day with no time, such as 2020-04-03", text, offset, "remove the time, or the field's @xmlDate");
+}
+
+const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
+const ZONES = new Map(
+  Object.entries({ ut: 0, utc: 0, gmt: 0, z: 0, edt: 4, est: 5, cdt: 5, cst: 6, mdt: 6, mst: 7, pdt: 7, pst: 8 }),
+);
+const RFC_822 =
+  /^(?:[a-z]{3,9}(?:,\s*|\s+))?(\d\d?)\s+([a-z]{3})[a-z]{0,6}\s+(\d{4}|\d\d)(?:\s+(\d\d?)(:\d\d(?::\d\d)?)(?:\s*([a-z]+|[+-]\d\d:?\d\d))?)?(?:\s*\([^()]*\))?$/i;
+
+function formatRfc822(date: Date): string {
+  const year = date.getUTCFullYear();
+  const found = `found ${date.toISOString()}`;
+  if (year < 0 || year > 9999)
+    throw new EncodeError("range", `expected a year of four digits, ${found}; remove @xmlDate`);
+  if (date.getUTCMilliseconds() === 0) return date.toUTCString();
+  throw new EncodeError("range", `expected whole seconds, as RFC 822 has, ${found}; call setUTCMilliseconds(0) on it`);
+}
+
+/** Feeds often have ISO 8601 where RFC 822 belongs, so that is read too. */
+function parseRfc822(text: string, offset: number): Date {
+  if (ISO_8601.test(text.trim()) || PARTIAL.test(text.trim())) return parseDate(text, offset);
+  const [, day, name = "", year, hour = "0", rest = ":00", zone = "z"] = RFC_822.exec(text.trim()) ?? [];
+  const month = MONTHS.indexOf(name.toLowerCase()) + 1;
+  if (month === 0) throw misspelt("an RFC 822 date such as Fri, 03 Apr 2020 14:30:00 GMT", text, offset);
+  const behind = ZONES.get(zone.toLowerCase());
+  if (behind === undefined && !/^[+-]/.test(zone)) {
+    throw misspelt("GMT, a zone of the USA or an offset", text, offset, "write the zone as in +0200");
+  }
+  const two = (part: string | number) => String(part).padStart(2, "0");
+  // RFC 2822 gives this century to the years below 50.
+  const century = year.length > 2 ? "" : Number(year) < 50 ? "20" : "19";
+  const iso = `${century}${year}-${two(month)}-${two(day)}T${two(hour)}${rest}${behind === undefined ? zone : `-${two(behind)}`}`;
+  try {
+    return parseDate(iso, offset);
+  } catch (error) {
+    throw error instanceof DecodeError ? misspelt("a day and a time that exist", text, offset) : error;
+  }
+}
+
+/** How each form of `@xmlDate` is written and read. */
+export const DATE_FORMS = { date: [formatDay, parseDay], rfc822: [formatRfc822, parseRfc822] } as const;
+
+export type DateForm = keyof typeof DATE_FORMS;

@@ -6,6 +6,8 @@ export interface Scalar {
   /** Checks a value and returns its text, not yet escaped. */
   format(value: unknown): string;
   parse(text: string, offset: number): unknown;
+  /** Present where the text is markup. It checks that, and takes the place of escaping. */
+  readonly embed?: (markup: string) => string;
   /** How many items a text holds, if the type is a collection. */
   readonly count?: (text: string) => number;
 }

@@ -8,7 +8,7 @@ import { itemSegment, within } from "../../runtime/paths.js";
 import { misspelt } from "../../runtime/spelling.js";
 import { check, checkConstant, constantToWrite, type TestedSchema } from "../../runtime/values.js";
 import { eachWord } from "./characters.js";
-import { formatDate, parseDate } from "./dates.js";
+import { DATE_FORMS, type DateForm, formatDate, parseDate } from "./dates.js";
 import { enumScalar } from "./enums.js";
 import { formatFloat, parseFloating, parseInteger } from "./numbers.js";
 import type { Scalar } from "./scalar.js";
@@ -51,7 +51,7 @@ export function holdsBytes({ item }: TypedArraySchema): boolean {
 }
 
 /** Returns how a type is spelled as one piece of text, or undefined when it needs elements. */
-export function scalarOf(type: Schema, path: string): Scalar | undefined {
+export function scalarOf(type: Schema, path: string, date?: DateForm): Scalar | undefined {
   const schema = withoutLayout(type);
   switch (schema.kind) {
     case "integer":
@@ -79,13 +79,13 @@ export function scalarOf(type: Schema, path: string): Scalar | undefined {
         count: countBytes,
       };
     case "date":
-      return checked(schema, formatDate, parseDate);
+      return checked(schema, ...(date ? DATE_FORMS[date] : ([formatDate, parseDate] as const)));
     case "enum":
       return enumScalar(schema, path);
     case "converted":
     case "logical": {
       const { type, to, from } = schema.kind === "logical" ? schema.text : { ...schema, type: schema.inner };
-      const inner = scalarOf(type, path);
+      const inner = scalarOf(type, path, date);
       if (!inner) return undefined;
       return {
         schema,

@@ -1,4 +1,4 @@
-import { array, define, type Infer, nullable, string, struct, u32 } from "bytecast";
+import { array, date, define, type Infer, nullable, record, string, struct, u32, union } from "bytecast";
 import {
   deserialize,
   fromXml,
@@ -6,7 +6,11 @@ import {
   toXml,
   xmlArrayItem,
   xmlAttribute,
+  xmlChoice,
+  xmlDate,
   xmlElement,
+  xmlInner,
+  xmlKeyed,
   xmlRoot,
   xmlText,
 } from "bytecast/xml";
@@ -33,6 +37,22 @@ const row: Infer<typeof Row> = { a: 1, b: 2, c: "", d: 3 };
 export const copy: { a: number; b: number; c: string; d: number } = fromXml(Row, toXml(Row, row, { indent: false }));
 export const note: Note = deserialize(Note, serialize(new Note(), { indent: false }), { strict: true });
 
+const Add = struct({ key: [xmlAttribute({ namespace: ["urn:a", "urn:b"] }), string] });
+
+@xmlRoot("Mapped", { namespace: ["urn:a", ""], prefixes: { b: "urn:b" } })
+export class Mapped {
+  @xmlChoice({ add: Add, text: [xmlElement({ namespace: "urn:b" }), string] })
+  @array(union({ 1: Add, 2: string }))
+  steps!: ({ key: string } | string)[];
+  @xmlKeyed @record(string) properties!: Record<string, string>;
+  @xmlInner @string body!: string;
+  @xmlDate("rfc822") @date sent!: Date;
+}
+
+const Keyed = struct({ all: [xmlKeyed, xmlInner, record(string)] });
+export const keyed: { all: Record<string, string> } = fromXml(Keyed, "", { keepUnknown: true });
+
+xmlDate("iso"); // refused
 toXml(Row, { ...row, a: "1" }); // refused
 toXml(Row, row, { endian: "big" }); // refused
 xmlElement("a", { nil: "yes" }); // refused

@@ -1,0 +1,155 @@
+import { EncodeError } from "../../errors.js";
+import { declaration } from "../parse/fragments.js";
+import { declaredBy, prefixOf } from "../parse/tokens.js";
+import { describe, type Kind } from "../runtime/mismatches.js";
+import type { XmlNode } from "../runtime/node.js";
+import { escapeAttribute, XSI } from "../text/characters.js";
+import type { Attribute, Element } from "./nodes.js";
+import { respelled, roleOf } from "./pairing.js";
+import { Scope } from "./scope.js";
+
+/** The attribute by which the writer tells which value an element is for. No document can hold its name. */
+export const MARK = "\x01";
+
+/** A place in the document that is being written. */
+export interface Context {
+  readonly scope: Scope;
+  /** An element whose children mean here just what they meant inside it. */
+  readonly home: Element | undefined;
+}
+
+/** The error for something kept that the type being written would read as a value. */
+export function clash(node: XmlNode, kind: Kind): EncodeError {
+  const reason = `the object was read as another type, and ${describe(node, kind)} that it kept would be read as a value`;
+  return new EncodeError("unknown", `${reason}; read it as this type, or copy its fields to a new object`);
+}
+
+/** The namespaces that an element had from further up, may use, and would not have here. */
+function lacking(element: Element, { scope, home }: Context): [prefix: string, uri: string][] {
+  const { parent, source, offset, end } = element;
+  if (parent && parent === home) return [];
+  const markup = source.slice(offset, end);
+  const own = element.scope === parent?.scope ? undefined : element.scope.own;
+  return ["", ...element.scope.prefixes()]
+    .map((prefix): [string, string] => [prefix, element.scope.uriOf(prefix)])
+    .filter(([prefix, uri]) => !own?.has(prefix) && scope.uriOf(prefix) !== uri)
+    .filter(([prefix]) => prefix === "" || markup.includes(`${prefix}:`));
+}
+
+/** Returns an element as it was spelled, with the declarations that keep its meaning here. */
+export function verbatim(element: Element, context: Context): string {
+  const { tag, source, end } = element;
+  const declarations = lacking(element, context).map(([prefix, uri]) => declaration(prefix, uri));
+  return `<${tag.name}${declarations.join("")}${source.slice(tag.start + 1 + tag.name.length, end)}`;
+}
+
+const isInstance = (node: XmlNode, name: string) => node.namespace === XSI && node.name === name;
+const isNamesake = (one: XmlNode, other: XmlNode) => one.name === other.name && one.namespace === other.namespace;
+
+/** The start tag of an element that was just written, in the spelling of the `old` one that its value came from. */
+export class StartTag {
+  readonly name: string;
+  /** The place inside the element. */
+  readonly context: Context;
+  private readonly scope: Scope;
+  /** The declarations that `old` does not spell. */
+  private readonly added = new Map<string, string>();
+  /** `old` has the name and the `xsi:type` that this very shape was read from. */
+  private readonly isInPlace: boolean;
+  private readonly keepsName: boolean;
+
+  /** `isAtHome` says that `old` is from the document that is being written, and so has its versions. */
+  constructor(
+    private readonly fresh: Element,
+    private readonly old: Element | undefined,
+    outer: Context,
+    isAtHome: boolean,
+  ) {
+    const scope = new Scope(outer.scope);
+    this.scope = scope;
+    const isSameKey = fresh.shape?.tag.name !== "" || old?.name === fresh.name;
+    const isSameShape = old?.shape !== undefined && old.shape === fresh.shape;
+    this.isInPlace = isSameShape && isSameKey && (isAtHome || old.namespace === fresh.namespace);
+    this.keepsName = !!old && (this.isInPlace || isNamesake(old, fresh));
+    if (old) {
+      for (const { written } of old.listed) {
+        const prefix = declaredBy(written.name);
+        if (prefix || (prefix === "" && this.keepsName)) scope.own.set(prefix, written.value);
+      }
+      for (const [prefix, uri] of lacking(old, outer)) if (prefix !== "" || this.keepsName) this.declare(prefix, uri);
+    } else if (!fresh.parent) for (const [prefix, uri] of fresh.scope.own) this.declare(prefix, uri);
+    this.name =
+      old && this.keepsName
+        ? old.tag.name
+        : this.qualified(fresh.name, fresh.namespace, prefixOf(fresh.tag.name), true);
+    this.context = { scope, home: old?.scope.uriOf("") === scope.uriOf("") ? old : undefined };
+  }
+
+  private declare(prefix: string, uri: string): void {
+    this.scope.own.set(prefix, uri);
+    this.added.set(prefix, uri);
+  }
+
+  /** Spells a name with a prefix that is in scope, or else declares one, by choice `wish`. */
+  private qualified(name: string, uri: string, wish: string, takesDefault: boolean): string {
+    const { scope } = this;
+    if (takesDefault ? scope.uriOf("") === uri : uri === "") return name;
+    let prefix = scope.prefixes().find((each) => scope.uriOf(each) === uri);
+    if (prefix === undefined) {
+      prefix = wish;
+      for (let number = 1; prefix !== "" && scope.uriOf(prefix) !== ""; number++) prefix = wish + number;
+      this.declare(prefix, uri);
+    }
+    return prefix === "" ? name : `${prefix}:${name}`;
+  }
+
+  private spell({ name, namespace, text, written }: Attribute, space = " "): string {
+    let value = text;
+    if (namespace === XSI && name === "type") {
+      const prefix = prefixOf(text);
+      const uri = this.fresh.scope.uriOf(prefix);
+      if (uri !== "") value = this.qualified(text.slice(text.indexOf(":") + 1), uri, prefix || "q1", true);
+    }
+    return `${space}${this.qualified(name, namespace, prefixOf(written.name), false)}="${escapeAttribute(value)}"`;
+  }
+
+  /** What an old attribute becomes. It takes its new value out of `pending`. */
+  private carry(attribute: Attribute, old: Element, pending: Map<string, Attribute>): string {
+    const { fresh } = this;
+    const { raw, name } = attribute.written;
+    if (declaredBy(name) !== undefined) return name === "xmlns" && !this.keepsName ? "" : raw;
+    const isNil = fresh.shape?.kind === "nullable";
+    const wasNil = old.shape?.kind === "nullable";
+    if (isInstance(attribute, "type")) return this.isInPlace ? raw : "";
+    if (isInstance(attribute, "nil")) return isNil === wasNil && (!isNil || pending.delete("nil")) ? raw : "";
+    const role = roleOf(attribute, old.content?.attributes);
+    if (role === undefined) {
+      if (roleOf(attribute, fresh.content?.attributes)) throw clash(attribute, "attribute");
+      return raw;
+    }
+    const now = pending.get(role);
+    if (!now) return "";
+    pending.delete(role);
+    if (!this.isInPlace && !isNamesake(attribute, now)) return this.spell(now);
+    const member =
+      fresh.shape?.kind === "object" ? fresh.shape.body.members.find((each) => each.segment === role) : undefined;
+    const scalar = member?.place === "attribute" ? member.scalar : undefined;
+    if (attribute.text === now.text || respelled(scalar, attribute.text) === now.text) return raw;
+    return `${raw.slice(0, raw.indexOf("="))}="${escapeAttribute(now.text)}"`;
+  }
+
+  /** Returns the tag up to where its `>` goes. `isImplied` names the fields that need not be added. */
+  open(isImplied: (role: string) => boolean): string {
+    const { fresh, old } = this;
+    const pending = new Map<string, Attribute>();
+    for (const each of fresh.listed) {
+      if (each.name === MARK || declaredBy(each.written.name) !== undefined) continue;
+      if (!(this.isInPlace && isInstance(each, "type")))
+        pending.set(roleOf(each, fresh.content?.attributes) ?? each.name, each);
+    }
+    let attributes = old ? old.listed.map((each) => this.carry(each, old, pending)).join("") : "";
+    for (const [role, each] of pending) if (!isImplied(role)) attributes += this.spell(each);
+    const declarations = [...this.added].map(([prefix, uri]) => declaration(prefix, uri));
+    return `<${this.name}${declarations.join("")}${attributes}`;
+  }
+}

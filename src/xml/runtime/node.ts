@@ -1,0 +1,19 @@
+/** An element or an attribute. Each look at a neighbour makes a new node, so nodes are told apart by `offset`. */
+export interface XmlNode {
+  /** Without its prefix, unless that is `xml`. */
+  readonly name: string;
+  readonly namespace: string;
+  /** Where it starts in the text. */
+  readonly offset: number;
+  /** All of its own text, but for white space that only lays out its children. */
+  readonly text: string;
+  /** For `xsi:type`, the namespace of the name that it holds, unless its prefix is not declared. */
+  readonly valueNamespace?: string;
+  /** What lies between its tags, where `@xmlInner` may ask for that and it is not simply its text. */
+  readonly markup?: string;
+  /** The first attribute. Namespace declarations are not among them. */
+  readonly attributes: XmlNode | undefined;
+  /** The first child element. */
+  readonly first: XmlNode | undefined;
+  readonly next: XmlNode | undefined;
+}
