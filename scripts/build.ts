@@ -32,6 +32,8 @@ function portable(declarations: string): string {
 rmSync("dist", { recursive: true, force: true });
 tsc("tsconfig.build.json");
 tsc("tsconfig.cjs.json");
+// Only generated modules import this entry, and they are not type-checked.
+for (const kind of ["esm", "cjs"]) writeFileSync(`dist/${kind}/src/generated/index.d.ts`, "export {};\n");
 for (const path of filesIn("dist")) {
   if (path.endsWith(".d.ts")) writeFileSync(path, portable(readFileSync(path, "utf8")));
 }

@@ -2,10 +2,11 @@
 import { createRequire } from "node:module";
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { type Command, type Given, UsageError } from "./command.js";
+import { compile } from "./compile.js";
 import { helpFor, overview } from "./help.js";
 import { isClosedPipe, messageOf, print, printable } from "./terminal.js";
 
-const COMMANDS = new Map<string, Command>([]);
+const COMMANDS = new Map<string, Command>([["compile", compile]]);
 
 function parse(command: Command, args: string[]): { values: Given; positionals: string[] } {
   const options: ParseArgsConfig["options"] = { help: { type: "boolean", short: "h" } };

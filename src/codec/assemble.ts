@@ -10,7 +10,7 @@ import {
   takePooled,
   written,
 } from "../bytes/scratch.js";
-import { unwrapAdvice } from "../bytes/signatures.js";
+import { mayStartWith, unwrapAdvice } from "../bytes/signatures.js";
 import type { ByteWriter } from "../bytes/writer.js";
 import { complete, DecodeError, EncodeError, reworded, SchemaError, show } from "../errors.js";
 import { rooted } from "../runtime/paths.js";
@@ -22,8 +22,8 @@ export interface Routines {
   write(writer: ByteWriter, value: unknown, at: number): number;
   /** Reads a value from `reader.offset`, no further than `reader.end`, and leaves `reader.offset` after it. */
   read(reader: ByteReader): unknown;
-  /** Says whether the message at `start`, which `error` found to be cut short, could not be whole with any more input. */
-  isHopeless?(reader: ByteReader, start: number, error: DecodeError): boolean;
+  /** The bytes that every message starts with, if there are any. */
+  magic?: Uint8Array | undefined;
   /** The generated text, or `""` for an interpreter. */
   source: string;
 }
@@ -57,19 +57,20 @@ function readError(
   root: string,
   reader: ByteReader,
   start: number,
-  isHopeless: Routines["isHopeless"],
+  magic: Uint8Array | undefined,
 ): unknown {
   if (isLost(reader)) return rooted(detachedInput(), root, DecodeError);
   const error = rooted(thrown, root, DecodeError);
-  if (error instanceof DecodeError && error.incomplete && isHopeless?.(reader, start, error)) complete(error);
+  const input = reader.buffer.subarray(start, reader.end);
+  if (magic && !mayStartWith(input, magic)) complete(error);
   // A codec with no root is itself a wrapper, and has its own advice.
-  const advice = root !== "" && unwrapAdvice(reader.buffer.subarray(start, reader.end));
+  const advice = root !== "" && unwrapAdvice(input);
   return advice && error instanceof DecodeError ? reworded(error, `${error.reason}; ${advice}`) : error;
 }
 
 /** Builds the public face of an engine's routines. `root` starts the path of every error. */
 export function assembleCodec<T>(
-  { write, read, source, isHopeless }: Routines,
+  { write, read, source, magic }: Routines,
   root: string,
   _plan?: unknown,
   { pool } = { pool: false },
@@ -128,7 +129,7 @@ export function assembleCodec<T>(
         return value as T;
       } catch (error) {
         reader.end = reader.length;
-        throw readError(error, root, reader, 0, isHopeless);
+        throw readError(error, root, reader, 0, magic);
       } finally {
         returnReader(reader);
       }
@@ -156,7 +157,7 @@ export function assembleCodec<T>(
       } catch (error) {
         reader.offset = offset;
         reader.end = end;
-        throw readError(error, root, reader, offset, isHopeless);
+        throw readError(error, root, reader, offset, magic);
       }
     },
   };

@@ -35,9 +35,33 @@ export interface Format<Options extends EngineOptions, Plan, Routines, Result> {
   plan(schema: Schema): Plan;
   /** Each declares one direction's routine in a program, and returns its name. */
   compile: Record<"write" | "read", (program: Program, plan: Plan, settings: Settings<Options>) => Code>;
+  /** The bytes that every message starts with, if there are any. */
+  magicOf?(plan: Plan, settings: Settings<Options>): Uint8Array | undefined;
   interpret(plan: Plan, settings: Settings<Options>): Omit<Routines, "source">;
   /** `root` starts the path of every error. */
   assemble(routines: Routines, root: string, plan: Plan, settings: Settings<Options>): Result;
+}
+
+/** The rules and defaults of all of a format's options. */
+export function optionsOf<Options extends EngineOptions>(
+  format: Pick<Format<Options, never, never, never>, "rules" | "defaults">,
+) {
+  const rules = { engine: ENGINE, maxDepth: MAX_DEPTH, maxItems: MAX_ITEMS, pool: BOOLEAN, ...format.rules } as Record<
+    keyof Options,
+    Rule
+  >;
+  const defaults: Record<string, unknown> = { maxDepth: 512, maxItems: Infinity, pool: false, ...format.defaults };
+  return { rules, defaults };
+}
+
+/** Declares a codec's routines in a program, and returns the object that holds them. */
+export function compileRoutines<Plan, Given>(
+  compile: Record<"write" | "read", (program: Program, plan: Plan, settings: Given) => Code>,
+  program: Program,
+  plan: Plan,
+  settings: Given,
+): Code {
+  return js`{ write: ${compile.write(program, plan, settings)}, read: ${compile.read(program, plan, settings)} }`;
 }
 
 /** The codecs of one type under one set of options. `auto` is one of the other two. */
@@ -52,11 +76,7 @@ export function cachedCodecs<
   Routines extends { read(input: never): unknown },
   Result,
 >(format: Format<Options, Plan, Routines, Result>): (type: unknown, options?: Options) => Result {
-  const rules = { engine: ENGINE, maxDepth: MAX_DEPTH, maxItems: MAX_ITEMS, pool: BOOLEAN, ...format.rules } as Record<
-    keyof Options,
-    Rule
-  >;
-  const defaults: Record<string, unknown> = { maxDepth: 512, maxItems: Infinity, pool: false, ...format.defaults };
+  const { rules, defaults } = optionsOf(format);
   const names = Object.keys(defaults);
   const byType = new WeakMap<object, { root: string; plan: Plan; entries: Entry<Result>[] }>();
 
@@ -74,8 +94,7 @@ export function cachedCodecs<
   function routinesOf(plan: Plan, settings: Settings<Options>, engine: Engine): Routines {
     if (engine === "interpreted") return { ...format.interpret(plan, settings), source: "" } as unknown as Routines;
     const program = new Program();
-    const [write, read] = [format.compile.write, format.compile.read].map((each) => each(program, plan, settings));
-    return program.run<Routines>(js`{ write: ${write}, read: ${read} }`);
+    return program.run<Routines>(compileRoutines(format.compile, program, plan, settings));
   }
 
   function build(root: string, plan: Plan, entry: Entry<Result>, engine: Engine): Result {
@@ -84,7 +103,12 @@ export function cachedCodecs<
     if (engine !== "auto") {
       const routines = routinesOf(plan, settings, engine);
       const read = withJsonAllowance(routines.read, entry.settings.maxItems as number);
-      entry[engine] = format.assemble({ ...routines, read }, root, plan, settings);
+      entry[engine] = format.assemble(
+        { ...routines, read, magic: format.magicOf?.(plan, settings) },
+        root,
+        plan,
+        settings,
+      );
     } else {
       try {
         entry.auto = build(root, plan, entry, "compiled");

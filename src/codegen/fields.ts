@@ -107,8 +107,8 @@ export function underCondition(
   test?: Code,
 ): Code {
   const field = (place.owner as ObjectSchema).fields[place.earlier.length];
-  const normalize = looksBack ? normalizer(field.type) : undefined;
-  const present = normalize ? js`${write}\n${value} = ${program.bind(normalize, "normalize")}(${value});` : write;
+  const normalize = looksBack && normalizer(field.type) && program.derive({ normalizer }, field.type, "normalize");
+  const present = normalize ? js`${write}\n${value} = ${normalize}(${value});` : write;
   if (!field.when) return present;
   return js`if (${test ?? conditionTest(program, place)}) {
       ${present}

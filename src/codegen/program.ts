@@ -42,6 +42,13 @@ export class Program {
     return this.bind(entry[word], word);
   }
 
+  /** Declares, once, what the one function in an object returns for a subject. A printed program could not hold that. */
+  derive(entry: Readonly<Record<string, unknown>>, subject: object, word: string): Code {
+    return this.once(subject, Object.keys(entry)[0], word, (name) =>
+      this.declare(js`const ${name} = ${this.use(entry)}(${this.bind(subject, "type")});`),
+    );
+  }
+
   /** Adds statements at the top level. */
   declare(code: Code): void {
     this.declarations.push(new Code(this.locals.fill(code.text)));
@@ -74,14 +81,19 @@ export class Program {
     return name;
   }
 
-  /** Runs the program, and returns the object that `exported` builds, with the program's text as its `source`. */
-  run<Exports extends object>(exported: Code): Exports & { source: string } {
+  /** The text of a function that returns what `exported` builds, and the values to call it with. */
+  finish(exported: Code): { parameters: string; body: string; bound: ReadonlyMap<unknown, Code> } {
     const body = indent(
       js`"use strict";
       ${this.declarations}
       return ${exported};`.text,
     );
-    const parameters = [...this.bound.values()].map((name) => name.text).join(", ");
+    return { parameters: [...this.bound.values()].map((name) => name.text).join(", "), body, bound: this.bound };
+  }
+
+  /** Runs the program, and returns the object that `exported` builds, with the program's text as its `source`. */
+  run<Exports extends object>(exported: Code): Exports & { source: string } {
+    const { parameters, body } = this.finish(exported);
     let factory: (...values: unknown[]) => Exports;
     try {
       factory = new Function(parameters, body) as typeof factory;

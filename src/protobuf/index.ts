@@ -1,37 +1,12 @@
-import { assembleCodec, type Routines } from "../codec/assemble.js";
 import { cachedCodecs } from "../codec/cache.js";
-import type { Codec, EngineOptions } from "../codec/contract.js";
 import { entryPoints } from "../codec/entry.js";
-import { BOOLEAN } from "../options.js";
-import { compileRead } from "./compile/read.js";
-import { compileWrite } from "./compile/write.js";
-import { interpretRead } from "./interpret/read.js";
-import { interpretWrite } from "./interpret/write.js";
-import { planOf } from "./plan/planner.js";
-import type { Message } from "./runtime/model.js";
+import { PROTOBUF } from "./format.js";
 
+export type { ProtobufOptions } from "./format.js";
 export { type TagOptions, tag } from "./plan/tag.js";
 export { toProto } from "./print/proto.js";
 
-/** The options of a protobuf codec. */
-export interface ProtobufOptions extends EngineOptions {
-  /** Decoded bytes are views of the input. By default they are copies. */
-  zeroCopy?: boolean;
-}
-
-const entry = entryPoints(
-  cachedCodecs<ProtobufOptions, Message, Routines, Codec<unknown>>({
-    rules: { zeroCopy: BOOLEAN },
-    defaults: { zeroCopy: false },
-    plan: planOf,
-    compile: { write: compileWrite, read: compileRead },
-    interpret: (plan, settings) => ({
-      write: (writer, value, at) => interpretWrite(plan, settings.maxDepth, writer, value, at),
-      read: (reader) => interpretRead(plan, settings, reader),
-    }),
-    assemble: assembleCodec,
-  }),
-);
+const entry = entryPoints(cachedCodecs(PROTOBUF));
 
 /**
  * Returns the protobuf codec of a class or struct, which is built on the first call with these options and then cached.

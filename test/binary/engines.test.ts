@@ -2,6 +2,7 @@ import { deepStrictEqual } from "node:assert";
 import { ByteReader, ByteWriter, codec, converted, u8 } from "bytecast";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { generatedCodec } from "../support/generated.js";
 import { outcome, randoms, samples, spoil, withValues } from "../support/schemas.js";
 
 const runs = {
@@ -16,13 +17,13 @@ function engines(type, options) {
   const interpreted = codec(type, { ...options, engine: "interpreted" });
   expect([compiled.engine, interpreted.engine]).toEqual(["compiled", "interpreted"]);
   expect(compiled.source).toContain("serialize");
-  return [compiled, interpreted];
+  return [compiled, interpreted, generatedCodec(type, options)];
 }
 
-/** Runs a call on both engines, and returns the outcome that they must share. */
+/** Runs a call on both engines and a generated module, and returns the outcome that they must share. */
 function agreed(pair, call) {
-  const [compiled, interpreted] = pair.map((engine) => outcome(() => call(engine)));
-  deepStrictEqual(compiled, interpreted);
+  const [compiled, ...others] = pair.map((engine) => outcome(() => call(engine)));
+  for (const other of others) deepStrictEqual(compiled, other);
   return compiled;
 }
 

@@ -24,10 +24,10 @@ const sum = (covered) => covered.reduce((total, byte) => total + byte, 0) & 255;
 test("random computed fields are written alike by both engines, read back, and survive damage alike", () => {
   const codes = new Set();
   const holds = ({ type, value }, random, endian) => {
-    const both = codecs(type, { endian });
+    const all = codecs(type, { endian });
     const agreed = (call) => {
-      const [compiled, interpreted] = both.map((codec) => outcome(() => call(codec)));
-      deepStrictEqual(compiled, interpreted);
+      const [compiled, ...others] = all.map((codec) => outcome(() => call(codec)));
+      for (const other of others) deepStrictEqual(compiled, other);
       codes.add(compiled.code);
       return compiled.value;
     };
@@ -38,7 +38,7 @@ test("random computed fields are written alike by both engines, read back, and s
       agreed((codec) => codec.serialize(read)),
       message,
     );
-    for (const codec of both) {
+    for (const codec of all) {
       const writer = new b.ByteWriter({ capacity: 0 }).u8(9);
       codec.write(writer, value);
       deepStrictEqual(writer.toBytes().subarray(1), message);

@@ -242,7 +242,7 @@ test("a condition sees the earlier fields alone, as they will be read, with the 
   });
   const read = instance(Sample, { level: 0, note: null, peak: undefined, last: 7 });
   expectBytes(Sample, { level: 1e-60, last: 7 }, "00000000 00 07", { read });
-  expect(seen).toStrictEqual(new Array(6).fill({ level: 0, note: null }));
+  expect(seen).toStrictEqual(new Array(9).fill({ level: 0, note: null }));
 });
 
 test.each([

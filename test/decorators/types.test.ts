@@ -31,13 +31,15 @@ import { describe, expect, test } from "vitest";
 import { expectBytes, instance } from "../support/expectations.js";
 import { Breed, Cat, KINDS } from "../support/kinds.js";
 
-describe.each(KINDS)("%s", (_, type, value, wire) => {
+describe.each(KINDS)("%s", (name, type, value, wire) => {
   test("as a decorator", () => {
     class Holder {
       @type value;
       @u8 last;
     }
-    expectBytes(Holder, instance(Holder, { value, last: 238 }), `${wire} ee`);
+    // The fields of shared objects come after the whole root value.
+    const bytes = name === "shared" ? wire.replace(" 0102", " ee 0102") : `${wire} ee`;
+    expectBytes(Holder, instance(Holder, { value, last: 238 }), bytes);
   });
 
   test("as an argument", () => {

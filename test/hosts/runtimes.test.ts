@@ -1,15 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, writeFileSync } from "node:fs";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { buildSync } from "esbuild";
 import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { classesReport, surveyReport } from "./expected.js";
-import { BUN, DENO, NODE, NODE_20_0, NODE_24, report } from "./tools.js";
+import { BUN, DENO, findChromium, NODE, NODE_20_0, NODE_24, report } from "./tools.js";
 
 const project = inject("project");
 
@@ -102,13 +102,6 @@ describe("workerd", () => {
     });
   });
 });
-
-function findChromium(): string {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
-  const path = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!path) throw new Error("expected chromium on the PATH; install it, or set CHROMIUM to a browser's path");
-  return path;
-}
 
 describe("Chromium", () => {
   let browser: Browser;

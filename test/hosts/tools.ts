@@ -1,5 +1,6 @@
 import { execFile } from "node:child_process";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import { ROOT } from "../support/tsc.js";
 
 export const HOSTS = join(ROOT, "test/hosts");
@@ -36,4 +37,11 @@ export function run(cwd: string, program: string, ...parts: string[]): Promise<s
 /** Runs a program that prints JSON. */
 export async function report(cwd: string, program: string, ...parts: string[]) {
   return JSON.parse(await run(cwd, program, ...parts));
+}
+
+export function findChromium(): string {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
+  const path = process.env.CHROMIUM ?? onPath.find(existsSync);
+  if (!path) throw new Error("expected chromium on the PATH; install it, or set CHROMIUM to a browser's path");
+  return path;
 }

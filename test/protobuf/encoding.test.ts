@@ -152,10 +152,7 @@ describe("reading", () => {
     const seen = [];
     const type = one(b.converted(b.array(b.u8), { to: (items) => items, from: (items) => seen.push([...items]) && 0 }));
     read(type, "0801 0802");
-    expect(seen).toEqual([
-      [1, 2],
-      [1, 2],
-    ]);
+    expect(seen).toEqual(new Array(3).fill([1, 2]));
   });
 
   test("__proto__ is an own key of a record, and can name a field", () => {

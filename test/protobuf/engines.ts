@@ -1,5 +1,6 @@
 import { codec } from "bytecast/protobuf";
 import { expect } from "vitest";
+import { generatedCodec } from "../support/generated.js";
 import { outcome } from "../support/schemas.js";
 
 export const ENGINES = ["compiled", "interpreted"] as const;
@@ -7,7 +8,7 @@ export const ENGINES = ["compiled", "interpreted"] as const;
 export const fromHex = (text) => new Uint8Array(Buffer.from(text.replace(/\s/g, ""), "hex"));
 export const toHex = (bytes) => Buffer.from(bytes).toString("hex");
 
-/** Makes the same call on each engine's codec, checks that they agree, and returns the value or the error's facts. */
+/** Makes the same call on each engine's codec and a generated one, checks that they agree, and returns the value or the error's facts. */
 export function onBoth(type, call, options = {}) {
   const [compiled, interpreted] = ENGINES.map((engine) => {
     const built = codec(type, { ...options, engine });
@@ -15,6 +16,7 @@ export function onBoth(type, call, options = {}) {
     return outcome(() => call(built));
   });
   expect(interpreted).toEqual(compiled);
+  expect(outcome(() => call(generatedCodec(type, options, "protobuf")))).toEqual(compiled);
   return compiled;
 }
 

@@ -8,6 +8,7 @@ import {
   type Type,
 } from "bytecast";
 import { expect } from "vitest";
+import { generatedCodec } from "./generated.js";
 
 export const ENGINES = ["compiled", "interpreted"] as const;
 
@@ -33,13 +34,14 @@ export function thrown(call: () => unknown): BytecastError {
   throw new Error("expected the call to throw");
 }
 
-/** A type's codec on each engine. */
+/** A type's codec on each engine, and from a generated module. */
 export function codecs(type: Type, options?: CodecOptions) {
-  return ENGINES.map((engine) => {
+  const both = ENGINES.map((engine) => {
     const built = codec(type as () => { "~value": unknown }, { ...options, engine });
     expect(built.engine).toBe(engine);
     return built;
   });
+  return [...both, generatedCodec(type, options)];
 }
 
 /** On both engines, the value is these bytes and the bytes are `read`, which is the value unless given. */

@@ -67,7 +67,7 @@ export function writeArray(compiler: BinaryWriteCompiler, schema: ListSchema, it
     const seen = isDerived(schema.item)
       ? js`state.derived`
       : normalize
-        ? js`${program.bind(normalize, "normalize")}(${item})`
+        ? js`${program.derive({ normalizer }, schema.item, "normalize")}(${item})`
         : item;
     const isLast = js`${index} === ${count} - 1`;
     return js`${code}
@@ -109,10 +109,11 @@ export function writeKeyed(
       ${atValue(program, key, index, compiler.value(schema.value, item, scope))}`;
     body = unterminated(compiler, schema.length, body);
   }
-  const normalize = keyNormalizer(children(schema)[0]);
+  const [keyType] = children(schema);
+  const normalize = keyNormalizer(keyType) && program.derive({ keyNormalizer }, keyType, "normalize");
   const changed = program.use({ changedSize });
   return js`${checkValue(program, schema, collection)}
-    ${normalize ? js`${program.use({ checkDistinct })}(${collection}, ${program.bind(normalize, "normalize")});` : NOTHING}
+    ${normalize ? js`${program.use({ checkDistinct })}(${collection}, ${normalize});` : NOTHING}
     ${schema.kind === "record" ? js`const ${keys} = Object.keys(${collection}), ${count} = ${keys}.length;` : js`const ${count} = ${keys}.size;`}
     ${countItems(compiler, schema, count, scope)}
     let ${index} = 0;

@@ -1,0 +1,21 @@
+import { assembleCodec, type Routines } from "../codec/assemble.js";
+import type { Codec } from "../codec/contract.js";
+import { withJsonAllowance } from "../runtime/limits.js";
+
+/** What a generated module knows of a codec beside its code. */
+export interface Facts {
+  /** Starts the path of every error. */
+  root: string;
+  maxItems: number;
+  pool: boolean;
+  magic?: Uint8Array | undefined;
+}
+
+/** Makes a codec of generated routines. */
+export function assemble<T>(
+  { write, read }: Pick<Routines, "write" | "read">,
+  { root, maxItems, pool, magic }: Facts,
+): Codec<T> {
+  const source = "// The code is in the module that `bytecast compile` wrote.";
+  return assembleCodec({ write, read: withJsonAllowance(read, maxItems), magic, source }, root, undefined, { pool });
+}

@@ -1,0 +1,78 @@
+// What the modules that `bytecast compile` writes import. It is not for use by hand.
+//
+// Those modules outlive the release that wrote them. So a name here is never removed, and goes on taking the arguments
+// that it did, the schema's nodes among them. To change what generated code calls, add a function under a new name.
+
+export {
+  checksumOver,
+  confirmWanted,
+  fillStep,
+  hideUnknown,
+  isPresent,
+  isWanted,
+  moveIntoGap,
+  verifyChecksum,
+} from "../binary/runtime/backfill.js";
+export { GraphReadState, GraphWriteState } from "../binary/runtime/graph.js";
+export {
+  checkedCount,
+  checkNoTerminator,
+  countMatches,
+  findByte,
+  isTerminator,
+  isTruncation,
+  missingField,
+  paddingTo,
+  textTooLong,
+  tooManyItems,
+  wrongCount,
+  wrongEnd,
+} from "../binary/runtime/lengths.js";
+export { ReadState, WriteState } from "../binary/runtime/message-state.js";
+export { OffsetReadState, writeWithOffsets } from "../binary/runtime/offsets.js";
+export { BitCursor } from "../bytes/bits.js";
+export { putByteItems, readBytes, readElements, writeBytes, writeElements, writeZeros } from "../bytes/blocks.js";
+export { checkNoNul, ENCODINGS, findNul, findTerminator } from "../bytes/encodings.js";
+export { notZeroOrOne, trailing, truncated } from "../bytes/input.js";
+export { dateAt, isValidDate } from "../bytes/primitives.js";
+export { readCharacter, readString, readUtf8 } from "../bytes/text-read.js";
+export { writeString } from "../bytes/text-write.js";
+export {
+  insertVaru32,
+  putVaru32,
+  putVaru64,
+  putVlq,
+  readVaru32,
+  readVaru64,
+  readVlq,
+  unzigzag32,
+  unzigzag64,
+  zigzag32,
+  zigzag64,
+} from "../bytes/varint.js";
+export { complete } from "../errors.js";
+export { planOf } from "../protobuf/plan/planner.js";
+export { checkImplied, entrySegment, missingCase, selectedCase, zeroOf } from "../protobuf/runtime/members.js";
+export { putTimestamp, readTimestamp } from "../protobuf/runtime/timestamp.js";
+export { keepUnknown, noteUnknown, UNKNOWN, writeUnknown } from "../protobuf/runtime/unknown.js";
+export {
+  addRange,
+  outOfRange,
+  putInt32,
+  readBigVarint,
+  readBool,
+  readExtent,
+  readTag,
+  readVarint,
+} from "../protobuf/runtime/wire.js";
+export { checkDistinct, duplicate, finishList, keyNormalizer, putRecordEntry } from "../runtime/collections.js";
+export { enumError, enumFromNumber, enumToNumber, unknownMember } from "../runtime/enums.js";
+export { checkObject, missingValue, omittedValue } from "../runtime/instances.js";
+export { countItems, tooDeep, tooLong } from "../runtime/limits.js";
+export { itemSegment, keySegment, valueSegment, within } from "../runtime/paths.js";
+export { addPart, joinParts } from "../runtime/rows.js";
+export { unknownCase, unknownTag, variantIndex } from "../runtime/unions.js";
+export { changedSize, check, checkConstant, constantToWrite, mismatch, normalizer } from "../runtime/values.js";
+export { schemaOf } from "../schema/resolve.js";
+export { assemble } from "./assemble.js";
+export { classesOf } from "./survey.js";

@@ -1,0 +1,29 @@
+import { assembleCodec, type Routines } from "../codec/assemble.js";
+import type { Format } from "../codec/cache.js";
+import type { Codec, EngineOptions } from "../codec/contract.js";
+import { BOOLEAN } from "../options.js";
+import { compileRead } from "./compile/read.js";
+import { compileWrite } from "./compile/write.js";
+import { interpretRead } from "./interpret/read.js";
+import { interpretWrite } from "./interpret/write.js";
+import { planOf } from "./plan/planner.js";
+import type { Message } from "./runtime/model.js";
+
+/** The options of a protobuf codec. */
+export interface ProtobufOptions extends EngineOptions {
+  /** Decoded bytes are views of the input. By default they are copies. */
+  zeroCopy?: boolean;
+}
+
+/** The protobuf format: its options, its planner and its two engines. */
+export const PROTOBUF: Format<ProtobufOptions, Message, Routines, Codec<unknown>> = {
+  rules: { zeroCopy: BOOLEAN },
+  defaults: { zeroCopy: false },
+  plan: planOf,
+  compile: { write: compileWrite, read: compileRead },
+  interpret: (plan, settings) => ({
+    write: (writer, value, at) => interpretWrite(plan, settings.maxDepth, writer, value, at),
+    read: (reader) => interpretRead(plan, settings, reader),
+  }),
+  assemble: assembleCodec,
+};

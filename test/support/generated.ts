@@ -1,0 +1,24 @@
+import * as runtime from "bytecast/generated";
+import { generateModule } from "../../src/cli/generate.js";
+
+/** Runs the text of a generated module, with `types` for the module that it imports. */
+export function runModule(text, types) {
+  const body = text.replace(/^import .*/gm, "").replace(/^export const (\S+) =/gm, "exported.$1 =");
+  const exported = {};
+  new Function("runtime", "types", "exported", body)(runtime, types, exported);
+  return exported;
+}
+
+export const moduleText = (type, options?, format = "positional") =>
+  generateModule({ types: new Map([["The", type]]), specifier: "./types.js", format, options });
+
+const made = new WeakMap();
+
+/** A type's codec as `bytecast compile` would write it. */
+export function generatedCodec(type, options = {}, format = "positional") {
+  if (!made.has(type)) made.set(type, {});
+  const known = made.get(type);
+  const key = format + Object.entries(options);
+  known[key] ??= runModule(moduleText(type, options, format), { The: type }).TheCodec;
+  return known[key];
+}
