@@ -1,7 +1,7 @@
 import type { StructOptions } from "./classes.js";
 import { fieldDecorator, needsCall } from "./metadata.js";
 import { cachedType } from "./type-cache.js";
-import type { Fields, Infer, InferFields, LengthOptions, Type, WireType } from "./typing.js";
+import type { Fields, Infer, InferField, InferFields, LengthOptions, Type, WireType } from "./typing.js";
 
 /** An Array. */
 export const array = needsCall(
@@ -75,15 +75,16 @@ export interface UnionOptions<Otherwise extends Type = Type> {
 
 /**
  * One of several types, each under its tag, which in a list is its position. A value picks its variant by its class, by
- * a `literal` field or by its JavaScript kind. With `field`, the variants may be of any type.
+ * a `literal` field or by its JavaScript kind. With `field`, the variants may be of any type. One may carry
+ * protobuf's options: `{ 6: [tag(6, { encoding: "fixed" }), i64] }`.
  */
 export const union = needsCall(
   "union",
-  <Variants extends Readonly<Record<string | number, Type>> | readonly Type[], Otherwise extends Type = never>(
+  <const Variants extends Fields | readonly Type[], Otherwise extends Type = never>(
     variants: Variants,
     options?: UnionOptions<Otherwise>,
   ): WireType<
-    Infer<Variants extends readonly Type[] ? Variants[number] : Variants[keyof Variants]> | Infer<Otherwise>
+    InferField<Variants extends readonly Type[] ? Variants[number] : Variants[keyof Variants]> | Infer<Otherwise>
   > => fieldDecorator({ kind: "union", variants, options }),
 );
 

@@ -131,7 +131,8 @@ type Stacked<Decorator> = Decorator extends { readonly "~value": infer Value }
         : never
       : Infer<Decorator>;
 
-type InferField<Entry> = Entry extends readonly (infer Decorator)[] ? Stacked<Decorator> : Infer<Entry>;
+/** The value that a type, or a list of stacked decorators, stands for. */
+export type InferField<Entry> = Entry extends readonly (infer Decorator)[] ? Stacked<Decorator> : Infer<Entry>;
 
 /** Checks the entries of `define` against the members of the class. Those that the class does not show pass. */
 export type FieldsFor<Instance, F> = {

@@ -199,6 +199,8 @@ export interface Variant {
   readonly valueKind: string;
   /** All its values, if they are few. For an object, the value of its union's `discriminant`. */
   readonly values: readonly Literal[] | undefined;
+  /** Present when it is a list of stacked decorators. */
+  readonly annotations?: Field["annotations"];
 }
 
 /** A union that writes its own tag, and picks the variant by the value. */
@@ -215,7 +217,7 @@ export interface ChoiceSchema {
   readonly kind: "choice";
   readonly field: FieldReference;
   /** Each `key` has the type of that field's values. */
-  readonly cases: readonly { readonly key: Literal; readonly type: Schema }[];
+  readonly cases: readonly ({ readonly key: Literal } & Pick<Variant, "type" | "annotations">)[];
   readonly otherwise: Schema | undefined;
 }
 

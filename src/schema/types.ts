@@ -18,7 +18,7 @@ import { modify } from "./fields.js";
 import { choiceField, lengthField, type Site } from "./references.js";
 import type { LogicalFactory } from "./scalars.js";
 import { ELEMENTS, SCALARS } from "./scalars.js";
-import { discriminated, variantOf } from "./variants.js";
+import { discriminated, stackedVariant, variantOf } from "./variants.js";
 
 /** A site, with the means to resolve the types that are named there. */
 export interface Scope extends Site {
@@ -92,7 +92,7 @@ function unionSchema(given: unknown, options: unknown, scope: Scope): Schema {
       entries.map(([key]) => key),
       scope,
     );
-    const cases = entries.map(([, type], index) => Object.freeze({ key: keys[index], type: scope.resolve(type) }));
+    const cases = entries.map(([, type], index) => Object.freeze({ key: keys[index], ...stackedVariant(type, scope) }));
     const fallback = otherwise === undefined ? undefined : scope.resolve(otherwise);
     return { kind: "choice", field: reference, cases: Object.freeze(cases), otherwise: fallback };
   }
@@ -108,8 +108,8 @@ function unionSchema(given: unknown, options: unknown, scope: Scope): Schema {
         `expected a tag from 0 that fits ${prefix.type.name}, found ${show(key)}; other keys need { field }`,
       );
     }
-    const type = scope.resolve(declared);
-    return variantOf(number, type, scope.path);
+    const stacked = stackedVariant(declared, scope);
+    return { ...stacked, ...variantOf(number, stacked.type, scope.path) };
   });
   const union: UnionSchema = { kind: "union", tag: prefix, variants: listed, discriminant: undefined };
   scope.later(() => Object.freeze(Object.assign(union, discriminated(listed, scope.path))));

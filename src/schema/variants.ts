@@ -1,8 +1,11 @@
+import { declarationsOf } from "../../decorators/classes.js";
+import { fieldDecorator } from "../../decorators/metadata.js";
 import { isBytes } from "../bytes/primitives.js";
 import { SchemaError } from "../errors.js";
 import type { Field, Literal, Schema, UnionSchema, Variant } from "../runtime/model.js";
 import { literalOf, withoutLayout } from "../runtime/model.js";
 import { kindOf } from "../runtime/unions.js";
+import { buildField } from "./fields.js";
 
 // A union that writes its own tag must find the one variant that a value belongs to.
 
@@ -42,6 +45,18 @@ const KINDS: Partial<Record<Schema["kind"], string>> = {
   record: "Object",
   object: "Object",
 };
+
+/** Resolves a variant, which is a type or a list of stacked decorators. */
+export function stackedVariant(
+  entry: unknown,
+  { path, resolve }: { path: string; resolve(type: unknown): Schema },
+): Pick<Variant, "type" | "annotations"> {
+  if (!Array.isArray(entry)) return { type: resolve(entry) };
+  const record = { name: "", declarations: declarationsOf(entry) };
+  const { type, annotations } = buildField(record, path, (declaration) => resolve(fieldDecorator(declaration)));
+  for (const key of annotations.keys()) if (key !== "tag") throw refuse(`a variant takes no @${key}; remove it`, path);
+  return { type, annotations };
+}
 
 /** Describes a variant by what its values look like. */
 export function variantOf(tag: number, type: Schema, path: string): Variant {
