@@ -22,7 +22,7 @@ export class Quote {
 }
 
 /** What a client in any other language is generated from. */
-export const proto = `${toProto(Basket, Quote)}
+export const proto = `${toProto([Basket, Quote], { package: "shop.v1" })}
 service Shop {
   rpc Price (Basket) returns (Quote);
 }
@@ -34,7 +34,7 @@ function asBuffer<T>({ serialize }: Codec<T>): (value: T) => Buffer {
 }
 
 const Price = {
-  path: "/Shop/Price",
+  path: "/shop.v1.Shop/Price",
   requestStream: false,
   responseStream: false,
   requestSerialize: asBuffer(codec(Basket)),

@@ -11,18 +11,20 @@ import { planOf } from "./plan/planner.js";
 import type { Message } from "./runtime/model.js";
 
 export { type TagOptions, tag } from "./plan/tag.js";
-export { toProto } from "./print/proto.js";
+export { type ProtoFileOptions, toProto } from "./print/proto.js";
 
 /** The options of a protobuf codec. */
 export interface ProtobufOptions extends EngineOptions {
   /** Decoded bytes are views of the input. By default they are copies. */
   zeroCopy?: boolean;
+  /** Refuses an unknown field, or one with another wire type than the declared one. By default they are kept. */
+  strict?: boolean;
 }
 
 const entry = entryPoints(
   cachedCodecs<ProtobufOptions, Message, Routines, Codec<unknown>>({
-    rules: { zeroCopy: BOOLEAN },
-    defaults: { zeroCopy: false },
+    rules: { zeroCopy: BOOLEAN, strict: BOOLEAN },
+    defaults: { zeroCopy: false, strict: false },
     plan: planOf,
     compile: { write: compileWrite, read: compileRead },
     interpret: (plan, settings) => ({

@@ -20,7 +20,7 @@ const EXPORTS = {
   },
   "./protobuf": {
     values: "codec deserialize serialize tag toProto",
-    types: "ProtobufOptions TagOptions",
+    types: "ProtoFileOptions ProtobufOptions TagOptions",
   },
   "./xml": {
     values: "codec deserialize fromXml serialize toXml xmlArrayItem xmlAttribute xmlElement xmlRoot xmlText",

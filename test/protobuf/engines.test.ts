@@ -4,7 +4,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { outcome, randoms, samples, spoil, withValues } from "../support/schemas.js";
 import { fromHex, onBoth, read, toHex, write } from "./engines.js";
-import { examples } from "./messages.js";
+import { proto2Examples, examples as proto3Examples } from "./messages.js";
+
+const examples = fc.oneof(proto3Examples, proto2Examples);
 
 test("the engines write the same bytes, and read the value back", () => {
   const roundTrip = fc.property(examples, ({ type, value }) => {
@@ -12,7 +14,7 @@ test("the engines write the same bytes, and read the value back", () => {
     expect(read(type, hex).value).toStrictEqual(value);
     expect(onBoth(type, (built) => built.sizeOf(value)).value).toBe(hex.length / 2);
   });
-  fc.assert(roundTrip, { seed: 1, numRuns: 150 });
+  fc.assert(roundTrip, { seed: 1, numRuns: 300 });
 });
 
 test("any type at all is refused, or comes back unchanged", () => {
@@ -39,7 +41,7 @@ test("the engines refuse a wrong value alike", () => {
       else expect(read(type, written.value).name).toBeUndefined();
     }
   });
-  fc.assert(refusal, { seed: 3, numRuns: 150 });
+  fc.assert(refusal, { seed: 3, numRuns: 250 });
   expect([...codes]).toEqual(expect.arrayContaining(["type", "range", "text", "enum", "union"]));
 });
 
@@ -65,16 +67,22 @@ test("the engines treat damaged input alike, and can write whatever they read", 
     const bytes = fromHex(write(type, value).value + write(type, other).value);
     for (let turn = 0; turn < 12; turn++) {
       const input = Uint8Array.from(damage(bytes, random));
-      const result = onBoth(type, (built) => {
-        const decoded = built.deserialize(input);
-        // A NaN's bits are not part of its value.
-        return [decoded, built.sizeOf(decoded)];
-      });
+      const result = onBoth(
+        type,
+        (built) => {
+          const decoded = built.deserialize(input);
+          // A NaN's bits are not part of its value.
+          return [decoded, built.sizeOf(decoded)];
+        },
+        { strict: turn % 4 === 3 },
+      );
       codes.add(result.code);
       if (result.name) expect(result, toHex(input)).toMatchObject({ name: "DecodeError" });
       if (result.name) expect(result.offset).toBeLessThanOrEqual(input.length);
     }
   });
-  fc.assert(fuzz, { seed: 4, numRuns: 200 });
-  expect([...codes]).toEqual(expect.arrayContaining([undefined, "truncated", "invalid", "overflow", "text", "range"]));
+  fc.assert(fuzz, { seed: 4, numRuns: 300 });
+  expect([...codes]).toEqual(
+    expect.arrayContaining([undefined, "truncated", "invalid", "overflow", "text", "range", "missing", "unknown"]),
+  );
 });

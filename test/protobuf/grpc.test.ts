@@ -11,7 +11,7 @@ test("a client built from toProto's output calls the example's server", async ()
   const folder = mkdtempSync(join(tmpdir(), "bytecast-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, "shop.proto"), proto);
-  const { Shop } = loadPackageDefinition(loadSync(join(folder, "shop.proto"), { longs: Number }));
+  const { Shop } = loadPackageDefinition(loadSync(join(folder, "shop.proto"), { longs: Number })).shop.v1;
   const { server, address } = await serve();
   onTestFinished(() => server.forceShutdown());
   const client = new Shop(address, credentials.createInsecure(), { "grpc.enable_http_proxy": 0 });

@@ -17,7 +17,7 @@ function integer(name, encoding?) {
   const value = fc.tuple(whole, fc.nat(bits)).map(([number, shift]) => number >> BigInt(shift));
   const label = `${name} ${encoding ?? ""}`;
   return element(label, Reflect.get(b, name), bits === 64 ? value : value.map(Number), bits === 64 ? String : same, {
-    encoding,
+    options: encoding && { encoding },
   });
 }
 
@@ -51,21 +51,49 @@ const scalars = [
   element("wide flags", b.u64Enum({ Low: 1, High: 2 ** 40 }, { flags: true }), fc.constantFrom(0, 2 ** 40 + 1), String),
   element("guid", b.dotnet.guid, fc.uuid()),
   element("constant", b.constant(b.u16, 513), fc.constant(513)),
+  element("uuid", b.uuid, fc.uuid()),
+  element("asNumber", b.asNumber(b.i64), fc.maxSafeInteger(), String),
+  element("scaled", b.scaled(b.i16, { step: 0.5, offset: 1 }), fc.constantFrom(1, 0, -7.5), (value) => value * 2 - 2),
+  element("json", b.json, fc.constantFrom("", 0, false, [1, null], { a: { b: "é" } }), JSON.stringify),
 ];
 
 const few = { maxLength: 3 };
 const mapValues = (object, convert) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, convert(value)]));
 
-function boxed({ label, type, value, toPeer, encoding }) {
+function boxed({ label, type, value, toPeer, options }) {
   const box = { to: ({ inside }) => inside, from: (inside) => ({ inside }) };
   return element(`box(${label})`, b.converted(type, box), value.map(box.from), (held) => toPeer(held.inside), {
-    encoding,
+    options,
   });
 }
 
-function fields(plain) {
-  const any = fc.oneof(plain, plain, fc.constantFrom(...encoded));
+const withOptions = (item, options) => ({
+  ...item,
+  label: `${item.label} ${fc.stringify(options)}`,
+  options: { ...item.options, ...options },
+});
+
+/** Gives an element the option of proto2's that suits it, if one does. */
+function inProto2(item) {
+  if (item.isClass) return withOptions(item, { encoding: "group" });
+  return /^(enum|names)/.test(item.label) ? withOptions(item, { keepUnknown: true }) : item;
+}
+
+// protobufjs reads every default as a double.
+const defaulted = fc
+  .constantFrom(...[...scalars, ...encoded].filter(({ label }) => !/^(date|json)/.test(label)))
+  .chain((item) =>
+    item.value
+      .filter((usual) => typeof usual !== "bigint" || Number.isSafeInteger(Number(usual)))
+      .map((usual) => ({
+        ...withOptions(item, { default: usual }),
+        value: fc.oneof(item.value, fc.constant(usual)),
+      })),
+  );
+
+function fields(plain, isProto2) {
+  const any = fc.oneof(plain, isProto2 ? plain.map(inProto2) : plain, fc.constantFrom(...encoded));
   const absent = (name, nil) => (item) => ({
     ...item,
     label: `${name}(${item.label})`,
@@ -80,19 +108,25 @@ function fields(plain) {
     fc.tuple(any, fc.constantFrom(undefined, false)).map(([item, packed]) => ({
       ...item,
       label: `array(${item.label}, ${packed})`,
-      packed,
+      options: packed === false ? { ...item.options, packed } : item.options,
       type: b.array(item.type),
       value: fc.array(item.value, few),
       toPeer: (items) => items.map((value) => item.toPeer(value)),
     })),
-    fc.tuple(fc.constantFrom(...keys), plain).map(([key, item]) =>
-      element(
-        `map(${key.label}, ${item.label})`,
-        b.map(key.type, item.type),
-        fc.array(fc.tuple(key.value, item.value), few).map((entries) => new Map(entries)),
-        (entries) => mapValues(Object.fromEntries(entries), item.toPeer),
+    fc
+      .tuple(
+        fc.constantFrom(...keys, ...encoded),
+        any.filter(({ options }) => options?.encoding !== "group"),
+      )
+      .map(([key, item]) =>
+        element(
+          `map(${key.label}, ${item.label})`,
+          b.map(key.type, item.type),
+          fc.array(fc.tuple(key.value, item.value), few).map((entries) => new Map(entries)),
+          (entries) => mapValues(Object.fromEntries(entries), item.toPeer),
+          { options: mapOptions(key, item) },
+        ),
       ),
-    ),
     plain.map((item) =>
       element(
         `record(${item.label})`,
@@ -114,69 +148,128 @@ function fields(plain) {
   );
   return fc.oneof(
     { arbitrary: field, weight: 5 },
-    field.map((item) => ({ ...item, ...boxed(item) })),
+    field.map(boxed),
+    ...(isProto2 ? [defaulted, defaulted, any.map((item) => withOptions(item, { required: true }))] : []),
   );
 }
+
+function mapOptions(key, { options }) {
+  if (/^(bool|string)/.test(key.label) || (!key.options && !options)) return options;
+  return { ...options, keyEncoding: key.options?.encoding ?? "varint" };
+}
+
+const KINDS = scalars.filter(({ label }) => /^(string|f64|bool|bytes|date|i64 )$/.test(label));
+
+/**
+ * The ways to declare a oneof. Each takes a case and its number, and gives its variant, what the message then holds, and
+ * its name and value in protobufjs.
+ */
+const ONEOFS = {
+  byField: ({ type, options, isClass, toPeer }, number) => ({
+    variant: options ? [tag(number, options), type] : type,
+    hold: (choice) => ({ kind: number, choice }),
+    isHeld: ({ kind }) => kind === number,
+    toPeer: (choice) => [isClass ? type.name.toLowerCase() : `choice${number}`, toPeer(choice)],
+  }),
+  byValue: (item, number) => ({
+    ...ONEOFS.byField(item, number),
+    hold: (choice) => ({ choice }),
+    isHeld: ({ choice }) =>
+      item.isClass
+        ? choice instanceof item.type
+        : choice?.constructor === fc.sample(item.value, { seed: 1, numRuns: 1 })[0].constructor,
+  }),
+  structs: ({ type, options, toPeer }, number) => ({
+    variant: b.struct({ type: b.literal(`case${number}`), value: options ? [tag(1, options), type] : type }),
+    hold: (value) => ({ choice: { type: `case${number}`, value } }),
+    isHeld: ({ choice }) => choice?.type === `case${number}`,
+    toPeer: ({ type, value }) => [type, { value: toPeer(value) }],
+  }),
+  inline: (item, number) => ({
+    ...ONEOFS.structs(item, number),
+    variant: [
+      tag(number, { ...item.options, inline: true }),
+      b.struct({ type: b.literal(`case${number}`), value: item.type }),
+    ],
+    toPeer: ({ type, value }) => [type, item.toPeer(value)],
+  }),
+};
 
 let classCount = 0;
 
-/** `numbers` are the tags, if the message has any. `cases` are those of a oneof, numbered from 1001. */
-function message(parts, numbers, cases) {
+/** `numbers` are the tags, if the message has any. `items` are the cases of a oneof, numbered from 1001. */
+function message(parts, numbers, [style, items], hasLiteral) {
   const name = `Class${classCount++}`;
   const Class = { [name]: class {} }[name];
-  const isTagged = numbers.length > 0 || parts.some(({ encoding, packed }) => encoding || packed === false);
-  const declared = parts.map(({ type, encoding, packed }, index) => [
+  const isTagged = numbers.length > 0 || parts.some(({ options }) => options);
+  const declared = parts.map(({ type, options }, index) => [
     `field${index}`,
-    isTagged ? [tag(numbers[index] ?? index + 1, { encoding, packed }), type] : type,
+    isTagged ? [tag(numbers[index] ?? index + 1, options), type] : type,
   ]);
-  const byClass = cases.every(({ isClass }) => isClass);
-  const variants = Object.fromEntries(cases.map(({ type }, index) => [1001 + index, type]));
-  if (cases.length > 0 && !byClass) declared.push(["kind", b.u16]);
-  if (cases.length > 0) declared.push(["choice", b.nullable(b.union(variants, byClass ? {} : { field: "kind" }))]);
+  if (hasLiteral) declared.unshift(["version", b.literal(2)]);
+  const cases = items.map((item, index) => ONEOFS[style](item, 1001 + index));
+  const variants = Object.fromEntries(cases.map(({ variant }, index) => [1001 + index, variant]));
+  const byField = style === "byField";
+  if (cases.length > 0 && byField) declared.push(["kind", b.u16]);
+  if (cases.length > 0) declared.push(["choice", b.nullable(b.union(variants, byField ? { field: "kind" } : {}))]);
   b.define(Class, Object.fromEntries(declared));
 
-  const chosen = cases.map(({ value }, index) => fc.tuple(fc.constant(1001 + index), value));
-  const values = fc.tuple(fc.tuple(...parts.map(({ value }) => value)), fc.oneof(fc.constant([0, null]), ...chosen));
-  const value = values.map(([items, [kind, choice]]) => {
-    const instance = Object.assign(
-      new Class(),
-      Object.fromEntries(items.map((item, index) => [`field${index}`, item])),
+  const none = cases.length === 0 ? {} : byField ? { kind: 0, choice: null } : { choice: null };
+  const chosen = fc.oneof(fc.constant(none), ...items.map(({ value }, index) => value.map(cases[index].hold)));
+  const value = fc
+    .tuple(fc.tuple(...parts.map(({ value }) => value)), chosen)
+    .map(([values, choice]) =>
+      Object.assign(
+        new Class(),
+        hasLiteral ? { version: 2 } : {},
+        Object.fromEntries(values.map((item, index) => [`field${index}`, item])),
+        choice,
+      ),
     );
-    return cases.length === 0 ? instance : Object.assign(instance, byClass ? { choice } : { kind, choice });
-  });
   const toPeer = (instance) => {
     const entries = parts.map((part, index) => [`field${index}`, part.toPeer(instance[`field${index}`])]);
-    cases.forEach(({ type, isClass, toPeer }, index) => {
-      if (byClass ? !(instance.choice instanceof type) : instance.kind !== 1001 + index) return;
-      entries.push([isClass ? type.name.toLowerCase() : `choice${1001 + index}`, toPeer(instance.choice)]);
-    });
+    for (const { isHeld, toPeer } of cases) if (isHeld(instance)) entries.push(toPeer(instance.choice));
     return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
   };
-  const labels = (items) => items.map(({ label }) => label).join(", ");
-  return element(`{${labels(parts)} @ ${numbers} | ${labels(cases)}}`, Class, value, toPeer, { isClass: true });
+  const labels = (list) => list.map(({ label }) => label).join(", ");
+  return element(`{${labels(parts)} @ ${numbers} | ${style} ${labels(items)}}`, Class, value, toPeer, {
+    isClass: true,
+  });
 }
 
-/** Random classes that protobuf can express, nested up to `depth`. */
-export function messages(depth = 2) {
+/** Random classes that protobuf can express, nested up to `depth`. `isProto2` adds the options that need proto2. */
+export function messages(depth = 2, isProto2 = false) {
   const scalar = fc.constantFrom(...scalars);
-  const inner = depth > 0 ? messages(depth - 1) : scalar;
+  const inner = depth > 0 ? messages(depth - 1, isProto2) : scalar;
   const number = fc.oneof(fc.integer({ min: 1, max: 20 }), fc.constantFrom(2047, 2048, 2 ** 18, 2 ** 25, 2 ** 29 - 1));
   const numbers = fc.oneof(fc.constant([]), fc.uniqueArray(number, { minLength: 6, maxLength: 6 }));
-  const cases = fc.oneof(
-    fc.constant([]),
-    fc.array(inner, few),
-    fc.array(fc.oneof(scalar, scalar.map(boxed), inner), few),
+  const plain = fc.oneof(scalar, scalar.map(boxed), fc.constantFrom(...encoded), inner);
+  const any = fc.array(isProto2 ? fc.oneof(plain, plain.map(inProto2)) : plain, few);
+  const oneof = fc.oneof(
+    fc.constant(["byValue", []]),
+    fc.tuple(
+      fc.constant("byValue"),
+      depth > 0 ? fc.oneof(fc.array(inner, few), fc.subarray(KINDS)) : fc.subarray(KINDS),
+    ),
+    fc.tuple(fc.constantFrom("byField", "structs", "inline"), any),
+    fc.tuple(fc.constantFrom("byField", "inline"), any),
   );
-  const parts = fc.array(fields(fc.oneof(scalar, scalar, scalar.map(boxed), inner)), { maxLength: 6 });
-  return fc.tuple(parts, numbers, cases).map((all) => message(...all));
+  const parts = fc.array(fields(fc.oneof(scalar, scalar, scalar.map(boxed), inner), isProto2), { maxLength: 6 });
+  return fc.tuple(parts, numbers, oneof, fc.boolean()).map((all) => message(...all));
 }
 
+const withValues = (classes) =>
+  classes.chain((sample) =>
+    fc.tuple(sample.value, sample.value).map(([value, other]) => ({
+      ...sample,
+      value,
+      other,
+      [fc.toStringMethod]: () => `${sample.label} = ${fc.stringify([value, other])}`,
+    })),
+  );
+
 /** Pairs each random class with two of its values. */
-export const examples = messages().chain((sample) =>
-  fc.tuple(sample.value, sample.value).map(([value, other]) => ({
-    ...sample,
-    value,
-    other,
-    [fc.toStringMethod]: () => `${sample.label} = ${fc.stringify([value, other])}`,
-  })),
-);
+export const examples = withValues(messages());
+
+/** The same with defaults, required fields, groups and enums that keep unknown numbers. */
+export const proto2Examples = withValues(messages(2, true));

@@ -39,6 +39,7 @@ test.each([
   [{ kind: b.u8, a: named({ 1: b.array(b.u8) }) }, "a variant cannot be a collection"],
   [{ kind: b.u8, first: named({ 1: b.u8 }), a: named({ 1: b.u8 }) }, "two unions"],
   [{ kind: b.u8Enum({ One: 1 }), a: b.optional(named({ 1: b.u8 })) }, "a member that is 0"],
+  [{ a: [tag(1, { encoding: "group" }), b.record(Cat)] }, "a map cannot hold groups"],
 ])("what protobuf cannot express is refused (%#: $1)", (fields, message) => {
   expectRefusal(b.struct(fields, { name: "M" }), { code: "unsupported", path: "M.a" }, message);
 });
@@ -58,10 +59,33 @@ test.each([
   [{ a: [tag(1, { encoding: "zigzag" }), b.u32] }, "needs a signed integer"],
   [{ a: [tag(1, { encoding: "fixed" }), b.nested(Cat)] }, "needs an integer"],
   [{ a: [tag(1, { encoding: "fixed" }), b.u8Enum(["x"])] }, "needs an integer"],
+  [{ a: [tag(1, { encoding: "group" }), b.date] }, "needs a class or struct"],
+  [{ a: [tag(1, { keyEncoding: "fixed" }), b.record(b.u8)] }, "a map whose key is an integer"],
+  [{ a: [tag(1, { keyEncoding: "zigzag" }), b.map(b.u8, b.i8)] }, "a map whose key is a signed integer"],
+  [{ a: [tag(1, { default: 256 }), b.u8] }, "the default value does not suit its type"],
+  [{ a: [tag(1, { default: 1 }), b.u64] }, "the default value does not suit its type"],
+  [{ a: [tag(1, { default: "y" }), b.u8Enum(["x"])] }, "the default value does not suit its type"],
+  [{ a: [tag(1, { default: 0 }), b.optional(b.u8)] }, "the option default needs"],
+  [{ a: [tag(1, { default: 1, required: true }), b.u8] }, "the option default needs"],
+  [{ a: [tag(1, { default: 1 }), b.array(b.u8)] }, "the option default needs"],
+  [{ a: [tag(1, { required: true }), b.nullable(b.u8)] }, "the option required needs"],
+  [{ a: [tag(1, { keepUnknown: true }), b.u8Enum({ A: 0 }, { open: true })] }, "the option keepUnknown needs"],
+  [{ a: [tag(1, { inline: true }), b.nested(Cat)] }, "the option inline needs"],
+  [{ a: b.union({ 1: [tag(1, { inline: true }), Cat] }) }, "the option inline needs"],
+  [{ a: b.union({ 1: [tag(1, { required: true }), b.u8] }) }, "the option required needs"],
+  [{ a: b.union({ 1: [tag(2), b.u8] }) }, "under the key 1 has @tag(2)"],
+  [{ a: b.union({ 1: [b.padding(1), b.u8] }) }, "a variant takes no @padding"],
+  [{ a: b.union({ 1: [tag(1)] }) }, "no wire type"],
   [{ a: b.constant(b.u8, 256) }, "the constant does not suit its type"],
   [{ a: b.constant(b.f32, 0.1) }, "the constant does not suit its type"],
 ])("a wrong declaration is refused (%#: $1)", (fields, message) => {
   expectRefusal(b.struct(fields, { name: "M" }), { code: "declaration", path: "M.a" }, message);
+});
+
+test("a shared class, and a group that holds itself, are refused", () => {
+  expectRefusal(b.struct({}, { name: "M", shared: true }), { code: "unsupported", path: "M" }, "no references");
+  const Nest = b.struct({ a: [tag(1, { encoding: "group" }), b.optional(() => Nest)] }, { name: "M" });
+  expectRefusal(Nest, { code: "unsupported", path: "M.a" }, "a group cannot hold itself");
 });
 
 test("@tag without a number is refused", () => {

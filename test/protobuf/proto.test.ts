@@ -89,3 +89,26 @@ test("whatever the names, protoc and protobufjs accept the file", () => {
     expect(() => protobuf.parse(text, root).root.resolveAll()).not.toThrow();
   }
 });
+
+test("a package is printed, and names still reach their types inside it", () => {
+  const Entry = b.struct({ at: b.date }, { name: "ItemsEntry" });
+  const Holder = b.struct({ items: b.record(Entry) }, { name: "Holder" });
+  const text = toProto([Holder], { package: "acme.google.v1" });
+  expect(text).toContain('syntax = "proto3";\n\npackage acme.google.v1;\n\nimport');
+  expect(text).toContain("map<string, .acme.google.v1.ItemsEntry> items = 1;");
+  expect(protoc(text)).toHaveLength(0);
+  expect(toProto(Holder, { package: "acme.google.v1" })).toBe(text);
+  expect(toProto([Holder, Entry])).toBe(toProto(Holder, Entry));
+});
+
+test.each([{ package: "" }, { package: "a; message X {}" }, { package: "a..b" }, { name: "a" }])(
+  "the options %j are refused",
+  (options) => {
+    expect(() => toProto([b.struct({})], options)).toThrow(expect.objectContaining({ code: "option" }));
+  },
+);
+
+test("proto2 has no open enum, so one is printed as its integer", () => {
+  const type = b.struct({ a: [tag(1, { default: 3 }), b.u8Enum({ A: 0 }, { open: true })] }, { name: "M" });
+  expect(toProto(type)).toContain("optional uint32 a = 1 [default = 3];");
+});

@@ -135,3 +135,67 @@ test("the golden message, and the .proto that describes it, stay as they are", (
   expect(protoc(toProto(Mappings), ["--encode=Mappings"], golden("txt"))).toEqual(golden("bin"));
   expectBytes(Mappings, value, toHex(golden("bin")));
 });
+
+const Everyday = b.struct(
+  {
+    version: b.literal(2),
+    id: b.uuid,
+    count: b.asNumber(b.u64),
+    celsius: b.scaled(b.i16, { step: 0.01 }),
+    extra: b.json,
+    action: b.union({ 10: b.struct({ type: b.literal("stop") }), 11: b.struct({ type: b.literal("move"), x: b.i32 }) }),
+    label: b.union({ 20: b.string, 21: [tag(21, { encoding: "fixed" }), b.i64] }),
+    result: b.union({ 30: [tag(30, { inline: true }), b.struct({ case: b.literal("failure"), value: b.string })] }),
+  },
+  { name: "Everyday" },
+);
+
+const Proto2 = b.struct(
+  {
+    type: [tag(1), b.literal("search")],
+    page: [tag(2, { required: true }), b.u32],
+    size: [tag(3, { default: 10 }), b.u32],
+    query: [tag(4, { default: 'é"' }), b.string],
+    state: [tag(5, { default: State.PAID, keepUnknown: true }), b.u8Enum(State)],
+    hit: [tag(6, { encoding: "group" }), b.array(b.struct({ ranks: b.array(b.u8) }))],
+    weights: [tag(7, { keyEncoding: "fixed" }), b.map(b.u32, b.i32)],
+  },
+  { name: "Proto2" },
+);
+
+// protoc wrote each of these .bin files from the .proto and the .txt of its name.
+test.each([
+  [
+    "Everyday",
+    Everyday,
+    {
+      version: 2,
+      id: "00112233-4455-6677-8899-aabbccddeeff",
+      count: 2 ** 53 - 1,
+      celsius: -21.5,
+      extra: { a: [1, null] },
+      action: { type: "move", x: 3 },
+      label: -2n,
+      result: { case: "failure", value: "" },
+    },
+  ],
+  [
+    "Proto2",
+    Proto2,
+    {
+      type: "search",
+      page: 0,
+      size: 0,
+      query: 'é"',
+      state: State.OPEN,
+      hit: [{ ranks: [1, 2] }, { ranks: [] }],
+      weights: new Map([[1, 2]]),
+    },
+  ],
+])("the golden message %s stays as it is", (name, type, value) => {
+  const golden = (ending) =>
+    readFileSync(new URL(`../golden/protobuf/${name.toLowerCase()}.${ending}`, import.meta.url));
+  expect(toProto([type], { package: "golden" })).toBe(String(golden("proto")));
+  expect(protoc(String(golden("proto")), [`--encode=golden.${name}`], golden("txt"))).toEqual(golden("bin"));
+  expectBytes(type, value, toHex(golden("bin")));
+});

@@ -1,9 +1,10 @@
 import { type Code, js, NOTHING } from "../../codegen/code.js";
 import { atItem, checkGrowth, emptyCollection } from "../../codegen/collections.js";
 import { addPart, PART_LENGTH } from "../../runtime/rows.js";
-import { DELIMITED, isNested, type List, wireTypeOf } from "../runtime/model.js";
+import { DELIMITED, isNested, isPackable, type List, type Slot, wireTypeOf } from "../runtime/model.js";
 import type { ProtobufReadCompiler } from "./read.js";
 import { takeExtent, takeScalar } from "./read-scalars.js";
+import { unlessStranger } from "./read-strangers.js";
 
 /** Says whether a list is read in the parts that `runtime/rows.ts` explains. */
 export function hasParts({ element, type }: List): boolean {
@@ -14,10 +15,12 @@ function readItem(compiler: ProtobufReadCompiler, list: List, items: Code, parts
   const { element, conversion } = list;
   const { program } = compiler;
   const [item, start, stop] = [program.local("item"), program.local("start"), program.local("stop")];
-  const read = isNested(element)
-    ? js`${takeExtent(program, stop)}
-      const ${item} = ${compiler.nested(element, js`at, ${stop}, undefined`)}; at = ${stop};`
-    : js`let ${item};\n${takeScalar(program, element, item, compiler.settings.zeroCopy)}`;
+  let read: Code;
+  if (isNested(element)) {
+    const [extent, after] = compiler.extent(element, stop);
+    read = js`${extent}
+      const ${item} = ${compiler.nested(element, js`at, ${stop}, undefined`)}; at = ${after};`;
+  } else read = js`let ${item};\n${takeScalar(program, element, item, compiler.settings.zeroCopy)}`;
   const nextPart = () => js`if (${items}.length === ${PART_LENGTH}) {
     ${parts} = ${program.use({ addPart })}(${parts}, ${items});
     ${items} = ${emptyCollection("array")};
@@ -32,19 +35,21 @@ function readItem(compiler: ProtobufReadCompiler, list: List, items: Code, parts
 /** Lists the wire types that a repeated field is read from, each with the code that appends to `items`. */
 export function readList(
   compiler: ProtobufReadCompiler,
-  list: List,
+  slot: Slot,
   items: Code,
   parts: Code,
 ): [wireType: number, read: Code][] {
   const { program } = compiler;
+  const list = slot.shape as List;
+  const item = () => unlessStranger(compiler, slot, js`at`, readItem(compiler, list, items, parts));
   const index = hasParts(list) ? js`(${parts}?.length ?? 0) * ${PART_LENGTH} + ${items}.length` : js`${items}.length`;
   const wireType = wireTypeOf(list.element);
   const unpacked = js`${items} ??= ${emptyCollection("array")};
-    ${atItem(program, index, readItem(compiler, list, items, parts))}`;
-  if (wireType === DELIMITED) return [[wireType, unpacked]];
+    ${atItem(program, index, item())}`;
+  if (!isPackable(list.element)) return [[wireType, unpacked]];
   const [stop, outer] = [program.local("stop"), program.local("outerEnd")];
   const loop = js`while (at < end) {
-    ${readItem(compiler, list, items, parts)}
+    ${item()}
   }`;
   const packed = js`${takeExtent(program, stop)}
     const ${outer} = end; end = ${stop};

@@ -7,7 +7,8 @@ import type { Program } from "../../codegen/program.js";
 import { finishList } from "../../runtime/collections.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { linksToItself } from "../../schema/graph.js";
-import { entrySegment, missingCase, primitiveZero, zeroOf } from "../runtime/members.js";
+import { keepStated, missingField } from "../runtime/defaults.js";
+import { entrySegment, primitiveZero, zeroOf } from "../runtime/members.js";
 import {
   type Body,
   type Conversion,
@@ -18,20 +19,23 @@ import {
   type Member,
   type Message,
   type NestedElement,
-  type Oneof,
   type ProtobufSettings,
   type Slot,
   tagFor,
   wireTypeOf,
 } from "../runtime/model.js";
+import { undeclared } from "../runtime/strict.js";
 import { readTimestamp } from "../runtime/timestamp.js";
 import { keepUnknown, noteUnknown } from "../runtime/unknown.js";
-import { addRange, readTag } from "../runtime/wire.js";
+import { addRange, readGroupExtent, readTag } from "../runtime/wire.js";
+import { applyDefault, hasDefault } from "./defaults.js";
 import { hasParts, readList } from "./read-lists.js";
+import { defers, finishOneof, readCase } from "./read-oneofs.js";
 import { takeExtent, takeScalar } from "./read-scalars.js";
+import { unlessStranger } from "./read-strangers.js";
 
 /** The locals that hold what the input has had for one member. Each is declared only where it is needed. */
-interface Locals {
+export interface Locals {
   value: Code;
   /** Where it last occurred, for a conversion's errors. */
   offset: Code;
@@ -49,12 +53,10 @@ interface Locals {
 }
 
 function isConverted({ outer, inner, shape }: Member): boolean {
-  return Boolean(outer ?? inner) || (shape.kind === "oneof" && shape.cases.some(({ conversion }) => conversion));
-}
-
-function defers({ shape }: Member): boolean {
-  if (shape.kind === "oneof") return shape.cases.some(({ element }) => isNested(element));
-  return shape.kind === "single" && isNested(shape.element);
+  return (
+    Boolean(outer ?? inner) ||
+    (shape.kind === "oneof" && shape.cases.some(({ conversion, wrapper }) => conversion ?? wrapper))
+  );
 }
 
 /** Generates a function for each message and each kind of map entry. In both, `depth` objects enclose the fields. */
@@ -83,11 +85,16 @@ export class ProtobufReadCompiler {
     const locals = schema.fields.map((field) => this.locals(field.name, fieldSegment(field.name)));
     const values = locals.map(({ value }) => value);
     const keep = js`${program.use({ keepUnknown })}(instance, reader, skipped);`;
+    const states = message.members.some(({ shape }) => hasDefault(shape));
+    const keepDefaults = () =>
+      js`${schema.create ? NOTHING : js`if (stated !== undefined) `}${program.use({ keepStated })}(instance, stated);`;
     return js`${checkDepth(program, this.limit, 0, js`at`)}
+      ${states ? js`let stated;` : NOTHING}
       ${linksToItself(schema) ? this.charge(1) : NOTHING}
       ${this.body(message, locals, "", js`path`)}
       const instance = ${instantiate(program, schema, values, js`origin`)};
       ${schema.create ? keep : js`if (skipped !== undefined) ${keep}`}
+      ${states ? keepDefaults() : NOTHING}
       ${runHooks(program, schema, js`instance`, js`origin`)}
       return instance;`;
   }
@@ -129,11 +136,15 @@ export class ProtobufReadCompiler {
       const own = locals[slot.index];
       const isLong = slot.number > 15;
       const enter = js`at = next; path = ${own.segment};${tracked[slot.index] ? js` ${own.offset} = at;` : NOTHING}`;
-      const forms = this.forms(slot, body.members[slot.index], own).map(
+      // A list's strangers are its items' concern. An entry has none: its map has looked already.
+      const guarded = (read: Code) =>
+        isEntry || slot.shape.kind === "list"
+          ? read
+          : unlessStranger(this, slot, js`next`, read, js`path = ${own.segment};`);
+      const forms = this.forms(slot, own).map(
         ([wireType, read]) =>
           js`${slot.shape.kind === "list" || slot.shape.kind === "map" ? js`while` : js`if`} (tag === ${tagFor(slot.number, wireType)}) {
-            ${enter}
-            ${read}
+            ${guarded(js`${enter}\n${read}`)}
             ${this.peek(isLong)}
           }`,
       );
@@ -146,9 +157,7 @@ export class ProtobufReadCompiler {
       ${fields}
       if (at === before) {
         path = ${outside};
-        ${this.charge(1)}
-        skipped = ${program.use({ noteUnknown })}(skipped, reader, at, end, depth, ${this.settings.maxDepth});
-        at = reader.offset;
+        ${this.unknown(body)}
       }
     }`;
     const ranges = js`for (let range = 0; ; at = more[range++], end = more[range++]) {
@@ -165,6 +174,16 @@ export class ProtobufReadCompiler {
       ${atPath(program, segment, [isEntry ? passes : ranges, ...finishes])}`;
   }
 
+  /** Deals with a field at `at` that no slot takes. */
+  private unknown(body: Body): Code {
+    const { program, settings } = this;
+    const place = js`reader, at, end, depth, ${settings.maxDepth}`;
+    if (settings.strict) return js`throw ${program.use({ undeclared })}(${place}, ${program.bind(body, "body")});`;
+    return js`${this.charge(1)}
+      skipped = ${program.use({ noteUnknown })}(skipped, ${place});
+      at = reader.offset;`;
+  }
+
   /** Sets `tag` to the one at `at`, and `next` to its end. Unless `long`, a longer tag than one byte matches nothing. */
   private peek(long: boolean): Code {
     const short = js`tag = at < end ? buffer[at] : 0; next = at + 1;`;
@@ -179,22 +198,23 @@ export class ProtobufReadCompiler {
   /** What a member's local starts as. Where that is not its final value when absent, it is undefined. */
   private initial({ presence, shape }: Member) {
     if (presence) return presence.absent;
-    return shape.kind === "single" && !isNested(shape.element) ? primitiveZero(shape.element) : undefined;
+    if (shape.kind !== "single" || shape.required || hasDefault(shape)) return undefined;
+    return isNested(shape.element) ? undefined : primitiveZero(shape.element);
   }
 
   private declare(member: Member, { value, offset, number, start, stop, more }: Locals, tracked: boolean): Code {
     const counts = member.shape.kind === "oneof" || member.shape.kind === "map";
     const others = js`${tracked ? js`, ${offset} = -1` : NOTHING}${counts ? js`, ${number} = 0` : NOTHING}`;
-    const ranges = defers(member) ? js`, ${start} = -1, ${stop} = 0, ${more}` : NOTHING;
+    const ranges = defers(member.shape) ? js`, ${start} = -1, ${stop} = 0, ${more}` : NOTHING;
     const parts = member.shape.kind === "list" && hasParts(member.shape) ? js`, ${more}` : NOTHING;
     return js`let ${value} = ${this.initial(member)}${others}${ranges}${parts};`;
   }
 
   /** Lists the wire types that a slot is read from, each with its code. The one that we write comes first. */
-  private forms(slot: Slot, member: Member, own: Locals): [wireType: number, read: Code][] {
+  private forms(slot: Slot, own: Locals): [wireType: number, read: Code][] {
     const { program } = this;
-    const { shape, number } = slot;
-    if (shape.kind === "list") return readList(this, shape, own.value, own.more);
+    const { shape } = slot;
+    if (shape.kind === "list") return readList(this, slot, own.value, own.more);
     if (shape.kind === "map") {
       const stop = program.local("stop");
       const read = js`${this.charge(1)}
@@ -205,46 +225,37 @@ export class ProtobufReadCompiler {
     }
     const element = slot.element as Element;
     const read = this.single(element, own);
-    if (shape.kind === "single") return [[wireTypeOf(element), read]];
-    // A oneof's earlier case is dropped, but must be sound.
-    const drop = () => js`if (${own.start} >= 0 && ${own.number} !== ${number}) {
-      ${this.variant(shape, own)};
-      ${own.start} = -1; ${own.more} = undefined;
-    }`;
-    return [[wireTypeOf(element), js`${defers(member) ? drop() : NOTHING}\n${own.number} = ${number};\n${read}`]];
+    return [[wireTypeOf(element), shape.kind === "single" ? read : readCase(this, slot, shape, own, read)]];
   }
 
   private single(element: Element, own: Locals): Code {
     const { program } = this;
     if (!isNested(element)) return takeScalar(program, element, own.value, this.settings.zeroCopy);
     const stop = program.local("stop");
-    return js`${takeExtent(program, stop)}
+    const [extent, after] = this.extent(element, stop);
+    return js`${extent}
       if (${own.start} < 0) { ${own.start} = at; ${own.stop} = ${stop}; }
       else {
         ${this.charge(1)}
         ${own.more} = ${program.use({ addRange })}(${own.more}, at, ${stop});
       }
-      at = ${stop};`;
+      at = ${after};`;
+  }
+
+  /** Moves to a nested element's fields, and declares `stop` as their end. `after` is where what follows it starts. */
+  extent(element: NestedElement, stop: Code): [read: Code, after: Code] {
+    const { program } = this;
+    if (element.kind !== "message" || !element.group) return [takeExtent(program, stop), stop];
+    const after = program.local("after");
+    const end = js`${program.use({ readGroupExtent })}(reader, at, end, ${element.group}, depth, ${this.settings.maxDepth})`;
+    return [js`const ${stop} = ${end}, ${after} = reader.offset;`, after];
   }
 
   /** Evaluates to a nested element. `ranges` is a start, an end and any further ranges. */
   nested(element: NestedElement, ranges: Code): Code {
     if (element.kind === "message") return js`${this.message(element.message)}(reader, ${ranges}, depth + 1)`;
-    return js`${this.program.use({ readTimestamp })}(reader, ${ranges}, depth, ${this.settings.maxDepth})`;
-  }
-
-  /** Evaluates to the nested case that a oneof holds. */
-  private variant(oneof: Oneof, { number, start, stop, more }: Locals): Code {
-    const read = this.program.once(oneof, "", "readCase", (name) => {
-      const cases = oneof.cases.map(({ number, element }) =>
-        isNested(element) ? js`case ${number}: return ${this.nested(element, js`at, end, more`)};` : NOTHING,
-      );
-      const body = js`switch (chosen) {
-        ${cases}
-      }`;
-      this.program.declareFunction(name, "read oneof", js`reader, chosen, at, end, more, depth`, body);
-    });
-    return js`${read}(reader, ${number}, ${start}, ${stop}, ${more}, depth)`;
+    const { maxDepth, strict } = this.settings;
+    return js`${this.program.use({ readTimestamp })}(reader, ${ranges}, depth, ${maxDepth}${strict ? js`, true` : NOTHING})`;
   }
 
   converted(conversion: Conversion | undefined, wire: Code, offset: Code): Code {
@@ -263,16 +274,20 @@ export class ProtobufReadCompiler {
   private core(member: Member, own: Locals, locals: readonly Locals[]): Code {
     const { program } = this;
     const { presence, shape } = member;
-    const { value, start, stop, more, number } = own;
+    const { value, start, stop, more } = own;
     switch (shape.kind) {
       case "single": {
         const { element } = shape;
+        const refusal = () => js`throw ${program.use({ missingField })}(${shape.number}, origin);`;
         if (isNested(element)) {
           const read = js`${value} = ${this.nested(element, js`${start}, ${stop}, ${more}`)};`;
+          if (shape.required) return js`if (${start} < 0) ${refusal()}\n${read}`;
           return presence
             ? js`if (${start} >= 0) ${read}`
             : js`if (${start} < 0) ${start} = ${stop} = origin;\n${read}`;
         }
+        if (shape.required) return js`if (${value} === undefined) ${refusal()}`;
+        if (hasDefault(shape)) return applyDefault(program, shape, value);
         if (presence || primitiveZero(element) !== undefined) return NOTHING;
         return js`${value} ??= ${program.use({ zeroOf })}(${program.bind(element, "element")}, origin);`;
       }
@@ -282,18 +297,8 @@ export class ProtobufReadCompiler {
         return js`${value} = ${program.use({ finishList })}(${program.bind(shape.type, "listType")}, ${value} ?? []);`;
       case "map":
         return js`${value} ??= ${emptyCollection(shape.type.kind)};`;
-      case "oneof": {
-        const refusal = () =>
-          js`if (${number} === 0) throw ${program.use({ missingCase })}(${program.bind(shape, "oneof")}, origin);`;
-        const conversions = shape.cases.map((entry) =>
-          entry.conversion
-            ? js`if (${number} === ${entry.number}) ${value} = ${this.converted(entry.conversion, value, own.offset)};`
-            : NOTHING,
-        );
-        return js`${presence ? NOTHING : refusal()}
-          ${defers(member) ? js`if (${start} >= 0) ${value} = ${this.variant(shape, own)};` : NOTHING}
-          ${conversions}`;
-      }
+      case "oneof":
+        return finishOneof(this, member, shape, own);
       case "literal":
         return js`${value} = ${shape.value};`;
       case "selector": {

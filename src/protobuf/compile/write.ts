@@ -1,5 +1,4 @@
 import { writeBytes } from "../../bytes/blocks.js";
-import { INTEGERS } from "../../bytes/integers.js";
 import { writeString } from "../../bytes/text-write.js";
 import { insertVaru32, putVaru32, varu32Size } from "../../bytes/varint.js";
 import { absenceTest, atPath, checkValue, enumToWire } from "../../codegen/checks.js";
@@ -11,52 +10,35 @@ import type { Program } from "../../codegen/program.js";
 import { putNumber, reserve, writingRoutine } from "../../codegen/scalars.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { weightOf } from "../../schema/graph.js";
-import { checkImplied, entrySegment, selectedCase } from "../runtime/members.js";
+import { wasStated } from "../runtime/defaults.js";
+import { caseSegment, checkImplied, entrySegment, selectedCase } from "../runtime/members.js";
 import type { ProtobufSettings } from "../runtime/model.js";
 import {
+  type Case,
   type Conversion,
+  caseOf,
   DELIMITED,
   type Element,
+  END_GROUP,
   type Entries,
-  type IntegerElement,
+  heldBy,
+  type Implied,
+  keepsUnknown,
   type List,
   type Member,
   type Message,
   type Oneof,
+  type Single,
   type Slot,
-  tagFor,
   wireTypeOf,
 } from "../runtime/model.js";
-import { putTimestamp, TIMESTAMP_ROOM } from "../runtime/timestamp.js";
-import { UNKNOWN, writeUnknown } from "../runtime/unknown.js";
-import { putInt32 } from "../runtime/wire.js";
+import { putTimestamp } from "../runtime/timestamp.js";
+import { mustLead, UNKNOWN, writeUnknown } from "../runtime/unknown.js";
+import { holdsDefault } from "./defaults.js";
+import { endsRun, putInteger, putTag, roomOf, TAG_ROOM } from "./write-wire.js";
 
 /** A message of up to this many nodes is spelled out in its parent. That halves the time for rows of three numbers. */
 const INLINE_LIMIT = 12;
-
-/** The most that a tag takes. */
-const TAG_ROOM = 5;
-
-/** The room that an element needs before it is begun. One that is not `isBounded` makes the rest itself. */
-function roomOf(element: Element | undefined): number {
-  return element?.kind === "timestamp" ? TIMESTAMP_ROOM : 10;
-}
-
-function isBounded({ kind }: Element): boolean {
-  return kind !== "string" && kind !== "bytes" && kind !== "message";
-}
-
-/** After such a slot the writer may have grown, and has no room to count on. */
-function endsRun({ shape, element }: Slot): boolean {
-  return shape.kind === "list" || !element || !isBounded(element);
-}
-
-function putTag(number: number, wireType: number): Code {
-  const bytes = new DataView(new ArrayBuffer(TAG_ROOM));
-  const size = putVaru32(bytes, 0, tagFor(number, wireType));
-  if (size === 2) return js`view.setUint16(at, ${bytes.getUint16(0, true)}, true); at += 2;`;
-  return js`${Array.from({ length: size }, (_, index) => js`view.setUint8(at++, ${bytes.getUint8(index)});`)}`;
-}
 
 /** The code for one element, in the parts that a tag goes between. */
 interface Parts {
@@ -98,19 +80,31 @@ class ProtobufWriteCompiler {
         ${path} = ${fieldSegment(schema.fields[slot.index].name)};
         ${this.slot(message, owner, slot, prepared)}`;
     });
-    const literals = message.members.map(({ shape }) => {
-      if (shape.kind !== "literal") return NOTHING;
-      const value = program.local(shape.field.name);
-      return js`const ${value} = ${loadField(program, owner, shape.field)};
-        if (${value} !== ${shape.value}) ${program.use({ checkImplied })}(${program.bind(shape, "literal")}, ${value});`;
-    });
-    return js`${checkInstance(program, schema, owner)}
-      ${checkDepth(program, maxDepth, 1)}
-      ${literals}
-      let ${path} = "";
-      ${atPath(program, path, fields)}
-      const ${kept} = ${owner}[${program.use({ UNKNOWN })}];
-      if (${kept} !== undefined) at = ${program.use({ writeUnknown })}(writer, at, ${kept}, ${program.bind(message, "message")});`;
+    const literals = message.members.map(({ shape }) =>
+      shape.kind === "literal" ? this.implied(shape, owner) : NOTHING,
+    );
+    const checks = [checkInstance(program, schema, owner), checkDepth(program, maxDepth, 1)];
+    const known = js`let ${path} = "";
+      ${atPath(program, path, fields)}`;
+    const load = js`const ${kept} = ${owner}[${program.use({ UNKNOWN })}];`;
+    const write = js`at = ${program.use({ writeUnknown })}(writer, at, ${kept}, ${program.bind(message, "message")});`;
+    let all = js`${known}\n${load}\nif (${kept} !== undefined) ${write}`;
+    if (slots.map(heldBy).some(keepsUnknown)) {
+      const leads = program.local("leads");
+      all = js`${load}
+        const ${leads} = ${kept} !== undefined && ${program.use({ mustLead })}(${kept}, ${program.bind(message, "message")});
+        if (${leads}) ${write}
+        ${known}
+        if (${kept} !== undefined && !${leads}) ${write}`;
+    }
+    return js`${[...checks, ...literals, all]}`;
+  }
+
+  private implied(shape: Implied, owner: Code): Code {
+    const { program } = this;
+    const value = program.local(shape.field.name);
+    return js`const ${value} = ${loadField(program, owner, shape.field)};
+      if (${value} !== ${shape.value}) ${program.use({ checkImplied })}(${program.bind(shape, "literal")}, ${value});`;
   }
 
   /** Writes a message without its byte count. A small one is spelled out, unless depth must be counted. */
@@ -133,19 +127,40 @@ class ProtobufWriteCompiler {
     if (shape.kind === "list") return js`${load}\n${this.list(shape, value)}`;
     if (shape.kind === "map") return js`${load}\n${this.map(shape, value)}`;
     if (shape.kind === "oneof") {
-      const { element, conversion } = shape.cases[shape.cases.findIndex((entry) => entry.number === number)];
       return js`${isFirst ? [load, this.choose(member, shape, owner, value, chosen)] : NOTHING}
         if (${chosen} === ${number}) {
-          ${this.convert(conversion, value)}
-          ${this.field(number, element, value, false)}
+          ${this.variant(caseOf(slot) as Case, value)}
         }`;
     }
-    if (!member.presence) return js`${load}\n${this.field(number, shape.element, value, true)}`;
+    if (shape.default !== undefined) return js`${load}\n${this.unlessDefault(shape, owner, value)}`;
+    if (!member.presence) return js`${load}\n${this.field(number, shape.element, value, !shape.required)}`;
     return js`${load}
       if (!(${absenceTest(member.presence, value)})) {
         ${this.convert(member.inner, value)}
         ${this.field(number, shape.element, value, false)}
       }`;
+  }
+
+  private unlessDefault(shape: Single, owner: Code, value: Code): Code {
+    const { program } = this;
+    const { check, put } = this.parts(shape.element, value);
+    return js`${check}
+      if (!(${holdsDefault(program, shape, value)}) || ${program.use({ wasStated })}(${owner}, ${shape.number})) {
+        ${putTag(shape.number, wireTypeOf(shape.element))}
+        ${put}
+      }`;
+  }
+
+  private variant(entry: Case, held: Code): Code {
+    const { program } = this;
+    const { number, element, conversion, wrapper } = entry;
+    const value = wrapper ? program.local(wrapper.field.name) : held;
+    const write = [this.convert(conversion, value), this.field(number, element, value, false)];
+    if (!wrapper) return js`${write}`;
+    const load = js`let ${value} = ${loadField(program, held, wrapper.field)};`;
+    return js`${checkInstance(program, wrapper.schema, held)}
+      ${this.implied(wrapper.literal, held)}
+      ${atPath(program, js`${caseSegment(entry)}`, [load, ...write])}`;
   }
 
   private convert(conversion: Conversion | undefined, value: Code): Code {
@@ -230,7 +245,12 @@ class ProtobufWriteCompiler {
 
   private parts(element: Element, value: Code): Parts {
     const { program } = this;
-    if (element.kind === "message") return { check: NOTHING, put: this.delimited(this.nested(element.message, value)) };
+    if (element.kind === "message") {
+      const { group } = element;
+      const body = this.nested(element.message, value);
+      const put = group ? js`${[body, reserve(TAG_ROOM), putTag(group, END_GROUP)]}` : this.delimited(body);
+      return { check: NOTHING, put };
+    }
     if (element.kind === "enum") {
       const { type, carrier } = element;
       const [check, number] = enumToWire(program, type, value);
@@ -239,13 +259,17 @@ class ProtobufWriteCompiler {
         check: js`${check}
           ${isNarrower ? checkValue(program, carrier.type, number) : NOTHING}`,
         isSet: js`${number} !== 0`,
-        put: this.integer(carrier, carrier.type.big ? js`BigInt(${number})` : number),
+        put: putInteger(program, carrier, carrier.type.big ? js`BigInt(${number})` : number),
       };
     }
     const check = checkValue(program, element.type, value);
     switch (element.kind) {
       case "integer":
-        return { check, isSet: js`${value} !== ${element.type.big ? 0n : 0}`, put: this.integer(element, value) };
+        return {
+          check,
+          isSet: js`${value} !== ${element.type.big ? 0n : 0}`,
+          put: putInteger(program, element, value),
+        };
       case "float": {
         // Negative zero is not the zero value.
         const rounded = element.type.bits === 32 ? js`Math.fround(${value})` : value;
@@ -266,19 +290,6 @@ class ProtobufWriteCompiler {
       case "timestamp":
         return { check, put: js`at = ${program.use({ putTimestamp })}(view, at, ${value});` };
     }
-  }
-
-  private integer({ type, encoding }: IntegerElement, value: Code): Code {
-    const { program } = this;
-    if (encoding === "fixed") return putNumber(program, type.big ? INTEGERS.u64 : INTEGERS.i32, value, "little");
-    if (type.big) return putNumber(program, encoding === "zigzag" ? INTEGERS.vari64 : INTEGERS.varu64, value, "little");
-    // Unlike `putNumber`, this spells out two bytes as well: here every integer is a varint, not just the small ones.
-    const wire = encoding === "zigzag" ? program.local("zigzag") : value;
-    const put = program.use(type.signed && encoding === "varint" ? { putInt32 } : { putVaru32 });
-    return js`${encoding === "zigzag" ? js`const ${wire} = ((${value} << 1) ^ (${value} >> 31)) >>> 0;` : NOTHING}
-      if (${wire} >>> 7 === 0) view.setUint8(at++, ${wire});
-      else if (${wire} >>> 14 === 0) { view.setUint16(at, (${wire} & 127) | 128 | (${wire} >> 7 << 8), true); at += 2; }
-      else at = ${put}(view, at, ${wire});`;
   }
 }
 

@@ -1,42 +1,35 @@
-import { readBytes } from "../../bytes/blocks.js";
-import { truncated } from "../../bytes/input.js";
-import { fitsInteger } from "../../bytes/integers.js";
 import type { ByteReader } from "../../bytes/reader.js";
-import { readUtf8 } from "../../bytes/text-read.js";
 import { addEntry, emptyEntries, finishList, type Keyed } from "../../runtime/collections.js";
-import { enumFromNumber } from "../../runtime/enums.js";
+import { copyValue } from "../../runtime/equality.js";
 import { instanceFrom } from "../../runtime/instances.js";
 import { countItems, LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
 import { fieldSegment, itemSegment, within } from "../../runtime/paths.js";
 import { linksToItself } from "../../schema/graph.js";
-import { entrySegment, missingCase, zeroOf } from "../runtime/members.js";
+import { isDefault, keepStated, missingField } from "../runtime/defaults.js";
+import { caseSegment, entrySegment, missingCase, zeroOf } from "../runtime/members.js";
 import {
   type Body,
+  type Case,
+  caseOf,
   type Element,
   type Entries,
-  type IntegerElement,
+  heldBy,
   isNested,
+  keepsUnknown,
   type List,
   type Member,
   type Message,
   type NestedElement,
   type ProtobufSettings,
-  type ScalarElement,
   type Slot,
+  tagFor,
   wireTypeOf,
 } from "../runtime/model.js";
+import { undeclared } from "../runtime/strict.js";
 import { readTimestamp } from "../runtime/timestamp.js";
-import { keepUnknown, noteUnknown, type Skipped } from "../runtime/unknown.js";
-import {
-  addRange,
-  outOfRange,
-  type Ranges,
-  readBigVarint,
-  readBool,
-  readExtent,
-  readTag,
-  readVarint,
-} from "../runtime/wire.js";
+import { holdsStranger, isStranger, keepUnknown, noteStranger, noteUnknown, type Skipped } from "../runtime/unknown.js";
+import { addRange, type Ranges, readExtent, readGroupExtent, readTag } from "../runtime/wire.js";
+import { readScalar } from "./read-scalars.js";
 
 /** What the input has held for one member so far. */
 interface Found {
@@ -48,6 +41,22 @@ interface Found {
   ranges: Ranges;
   /** How many entries a map has had, repeated keys included. */
   count: number;
+}
+
+/** What a message has held beside its members' values. */
+interface Notes {
+  skipped?: Skipped;
+  /** The numbers of the fields that stated their default. */
+  stated?: number[];
+}
+
+/** Runs a step of reading what a oneof's case holds, so that an error has the right path. */
+function inCase<Result>(entry: Case | undefined, step: () => Result): Result {
+  try {
+    return step();
+  } catch (error) {
+    throw within(error, caseSegment(entry));
+  }
 }
 
 type Segments = (index: number, found: readonly (Found | undefined)[]) => string;
@@ -65,9 +74,12 @@ class ProtobufReadInterpreter {
     const { schema } = message;
     if (this.depth++ >= this.settings.maxDepth) throw tooDeep(this.settings.maxDepth, ranges[0]);
     if (this.settings.maxItems < Infinity && linksToItself(schema)) this.charge(ranges[0]);
-    const [values, skipped] = this.body(message, ranges, (index) => fieldSegment(schema.fields[index].name));
+    const [values, { skipped, stated }] = this.body(message, ranges, (index) =>
+      fieldSegment(schema.fields[index].name),
+    );
     const instance = instanceFrom(schema, values, ranges[0]);
     keepUnknown(instance, this.reader, skipped);
+    if (stated || schema.create) keepStated(instance, stated);
     schema.afterDecode?.(instance, ranges[0]);
     this.depth--;
     return instance;
@@ -78,23 +90,28 @@ class ProtobufReadInterpreter {
     countItems(this.reader, 1, this.settings.maxItems, at);
   }
 
-  private body(body: Body, ranges: Ranges, segmentOf: Segments): [unknown[], Skipped | undefined] {
+  private body(body: Body, ranges: Ranges, segmentOf: Segments): [unknown[], Notes] {
     const { reader } = this;
+    const { maxDepth, strict } = this.settings;
     const found: (Found | undefined)[] = [];
-    let skipped: Skipped | undefined;
+    const notes: Notes = {};
     for (let range = 0; range < ranges.length; range += 2) {
       for (let at = ranges[range], end = ranges[range + 1]; at < end; at = reader.offset) {
         const tag = readTag(reader, at, end);
         const slot = body.slotByTag.get(tag);
         if (!slot) {
+          if (strict) throw undeclared(reader, at, end, this.depth, maxDepth, body);
           this.charge(at);
-          skipped = noteUnknown(skipped, reader, at, end, this.depth, this.settings.maxDepth);
+          notes.skipped = noteUnknown(notes.skipped, reader, at, end, this.depth, maxDepth);
           continue;
         }
-        const state = found[slot.index] ?? { slot, offset: 0, value: undefined, ranges: [], count: 0 };
-        found[slot.index] = state;
         try {
-          this.occurrence(slot, state, tag & 7, reader.offset, end);
+          const start = reader.offset;
+          // A list's strangers are its items' concern. An entry has none: its map has looked already.
+          if (slot.shape.kind !== "list" && "schema" in body && this.keptStranger(slot, notes, start, end)) continue;
+          const state = found[slot.index] ?? { slot, offset: 0, value: undefined, ranges: [], count: 0 };
+          found[slot.index] = state;
+          this.occurrence(slot, state, notes, tag & 7, start, end);
         } catch (error) {
           throw within(error, segmentOf(slot.index, found));
         }
@@ -106,15 +123,41 @@ class ProtobufReadInterpreter {
     } catch (error) {
       throw within(error, segmentOf(values.length, found));
     }
-    return [values, skipped];
+    body.members.forEach(({ shape }, index) => {
+      if (shape.kind !== "single" || shape.default === undefined || !found[index]) return;
+      if (isDefault(shape, found[index].value)) notes.stated = [...(notes.stated ?? []), shape.number];
+    });
+    return [values, notes];
   }
 
-  private occurrence(slot: Slot, found: Found, wireType: number, at: number, end: number): void {
+  /** Keeps the value at `at` as an unknown field, if it is a stranger to an enum that asks for that. */
+  private keptStranger(slot: Slot, notes: Notes, at: number, end: number): boolean {
+    const { reader, settings } = this;
+    const element = heldBy(slot);
+    if (settings.strict || !keepsUnknown(element)) return false;
+    const test = slot.shape.kind === "map" ? holdsStranger : isStranger;
+    if (!test(reader, at, end, element, this.depth, settings.maxDepth)) return false;
+    this.charge(at);
+    notes.skipped = noteStranger(notes.skipped, tagFor(slot.number, wireTypeOf(slot.element)), at, reader.offset);
+    return true;
+  }
+
+  /** Returns where a nested element's fields start and end, and where what follows it starts. */
+  private extent(element: NestedElement, at: number, end: number): [start: number, stop: number, after: number] {
+    const { reader } = this;
+    if (element.kind === "message" && element.group) {
+      return [at, readGroupExtent(reader, at, end, element.group, this.depth, this.settings.maxDepth), reader.offset];
+    }
+    const stop = readExtent(reader, at, end);
+    return [reader.offset, stop, stop];
+  }
+
+  private occurrence(slot: Slot, found: Found, notes: Notes, wireType: number, at: number, end: number): void {
     const { reader } = this;
     const { shape } = slot;
     // A oneof's earlier case is dropped, but must be sound.
     if (found.slot !== slot && found.ranges.length > 0) {
-      this.nested(found.slot.element as NestedElement, found.ranges);
+      inCase(caseOf(found.slot), () => this.nested(found.slot.element as NestedElement, found.ranges));
       found.ranges = [];
     }
     found.slot = slot;
@@ -124,28 +167,30 @@ class ProtobufReadInterpreter {
     else if (shape.kind === "list") {
       found.value ??= [];
       const items = found.value as unknown[];
-      if (wireType === wireTypeOf(element)) this.item(shape, items, at, end);
+      if (wireType === wireTypeOf(element)) this.item(slot, items, notes, at, end);
       else
         for (const stop = readExtent(reader, at, end); reader.offset < stop; )
-          this.item(shape, items, reader.offset, stop);
+          this.item(slot, items, notes, reader.offset, stop);
     } else if (isNested(element)) {
-      const stop = readExtent(reader, at, end);
-      if (found.ranges.length > 0) this.charge(reader.offset);
-      addRange(found.ranges, reader.offset, stop);
-      reader.offset = stop;
-    } else found.value = this.scalar(element, at, end);
+      const [start, stop, after] = this.extent(element, at, end);
+      if (found.ranges.length > 0) this.charge(start);
+      addRange(found.ranges, start, stop);
+      reader.offset = after;
+    } else found.value = inCase(caseOf(slot), () => readScalar(reader, element, at, end, this.settings.zeroCopy));
   }
 
-  private item({ element, conversion }: List, items: unknown[], at: number, end: number): void {
+  private item(slot: Slot, items: unknown[], notes: Notes, at: number, end: number): void {
+    const { element, conversion } = slot.shape as List;
     try {
+      if (this.keptStranger(slot, notes, at, end)) return;
       this.charge(at);
       if (items.length === LONGEST_GROWN) throw tooLong(LONGEST_GROWN, at);
       let item: unknown;
       if (isNested(element)) {
-        const stop = readExtent(this.reader, at, end);
-        item = this.nested(element, [this.reader.offset, stop]);
-        this.reader.offset = stop;
-      } else item = this.scalar(element, at, end);
+        const [start, stop, after] = this.extent(element, at, end);
+        item = this.nested(element, [start, stop]);
+        this.reader.offset = after;
+      } else item = readScalar(this.reader, element, at, end, this.settings.zeroCopy);
       items.push(conversion ? conversion.from(item, at) : item);
     } catch (error) {
       throw within(error, itemSegment(items.length));
@@ -179,8 +224,9 @@ class ProtobufReadInterpreter {
     const found = all[index];
     switch (shape.kind) {
       case "single":
+        if (shape.required && !found) throw missingField(shape.number, start);
         if (isNested(shape.element)) return this.nested(shape.element, found?.ranges ?? [start, start]);
-        return found ? found.value : zeroOf(shape.element, start);
+        return found ? found.value : (copyValue(shape.default) ?? zeroOf(shape.element, start));
       case "list":
         return finishList(shape.type, (found?.value ?? []) as unknown[]);
       case "map":
@@ -188,8 +234,7 @@ class ProtobufReadInterpreter {
       case "oneof": {
         const chosen = shape.cases.find(({ number }) => number === found?.slot.number);
         if (!found || !chosen) throw missingCase(shape, start);
-        const value = isNested(chosen.element) ? this.nested(chosen.element, found.ranges) : found.value;
-        return chosen.conversion ? chosen.conversion.from(value, found.offset) : value;
+        return this.variant(chosen, found);
       }
       case "literal":
         return shape.value;
@@ -200,48 +245,27 @@ class ProtobufReadInterpreter {
     }
   }
 
+  private variant(chosen: Case, found: Found): unknown {
+    const { element, conversion, wrapper } = chosen;
+    const value = inCase(chosen, () => {
+      const wire = isNested(element) ? this.nested(element, found.ranges) : found.value;
+      return conversion ? conversion.from(wire, found.offset) : wire;
+    });
+    if (!wrapper) return value;
+    const { schema, field, literal } = wrapper;
+    const instance = instanceFrom(
+      schema,
+      schema.fields.map((each) => (each === field ? value : literal.value)),
+      found.offset,
+    );
+    schema.afterDecode?.(instance, found.offset);
+    return instance;
+  }
+
   private nested(element: NestedElement, ranges: Ranges): unknown {
     if (element.kind === "message") return this.message(element.message, ranges);
-    return readTimestamp(this.reader, ranges[0], ranges[1], ranges.slice(2), this.depth, this.settings.maxDepth);
-  }
-
-  private scalar(element: ScalarElement, at: number, end: number): unknown {
-    const { reader } = this;
-    switch (element.kind) {
-      case "integer":
-        return this.integer(element, at, end);
-      case "enum":
-        return enumFromNumber(element.type, this.integer(element.carrier, at, end), at);
-      case "float":
-        if (element.type.bits === 32) return this.take(4, at, end).getFloat32(at, true);
-        return this.take(8, at, end).getFloat64(at, true);
-      case "bool":
-        return readBool(reader, at, end);
-      case "string":
-      case "bytes": {
-        const stop = readExtent(reader, at, end);
-        const start = reader.offset;
-        reader.offset = stop;
-        if (element.kind === "string") return readUtf8(reader, start, stop);
-        return readBytes(reader, start, stop, this.settings.zeroCopy);
-      }
-    }
-  }
-
-  private integer(element: IntegerElement, at: number, end: number): number | bigint {
-    const { big, signed } = element.type;
-    if (element.encoding !== "fixed") return (big ? readBigVarint : readVarint)(this.reader, at, end, element);
-    const view = this.take(big ? 8 : 4, at, end);
-    if (big) return signed ? view.getBigInt64(at, true) : view.getBigUint64(at, true);
-    const value = signed ? view.getInt32(at, true) : view.getUint32(at, true);
-    if (fitsInteger(element.type, value)) return value;
-    throw outOfRange(element, value, at);
-  }
-
-  private take(size: number, at: number, end: number): DataView {
-    if (at + size > end) throw truncated(size, at, end);
-    this.reader.offset = at + size;
-    return this.reader.view;
+    const { maxDepth, strict } = this.settings;
+    return readTimestamp(this.reader, ranges[0], ranges[1], ranges.slice(2), this.depth, maxDepth, strict);
   }
 }
 

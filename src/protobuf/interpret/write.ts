@@ -8,22 +8,28 @@ import { tooDeep } from "../../runtime/limits.js";
 import { fieldSegment, itemSegment, within } from "../../runtime/paths.js";
 import { variantIndex } from "../../runtime/unions.js";
 import { check, isAbsent } from "../../runtime/values.js";
-import { checkImplied, entrySegment, selectedCase } from "../runtime/members.js";
+import { isDefault, wasStated } from "../runtime/defaults.js";
+import { caseSegment, checkImplied, entrySegment, selectedCase } from "../runtime/members.js";
 import {
   type Case,
+  caseOf,
   DELIMITED,
   type Element,
+  END_GROUP,
   type Entries,
+  heldBy,
   type IntegerElement,
+  keepsUnknown,
   type List,
   type Member,
   type Message,
+  type Single,
   type Slot,
   tagFor,
   wireTypeOf,
 } from "../runtime/model.js";
 import { putTimestamp, TIMESTAMP_ROOM } from "../runtime/timestamp.js";
-import { UNKNOWN, writeUnknown } from "../runtime/unknown.js";
+import { mustLead, UNKNOWN, writeUnknown } from "../runtime/unknown.js";
 import { putInt32 } from "../runtime/wire.js";
 
 /** A member's value, ready to travel, and the field number that it takes: 0 when it is absent. */
@@ -44,29 +50,50 @@ class ProtobufWriteInterpreter {
     checkObject(schema, owner);
     if (this.depth++ >= this.maxDepth) throw tooDeep(this.maxDepth);
     for (const { shape } of members) if (shape.kind === "literal") checkImplied(shape, getField(owner, shape.field));
+    const kept: unknown = Reflect.get(owner, UNKNOWN);
+    const leads = kept !== undefined && slots.map(heldBy).some(keepsUnknown) && mustLead(kept, message);
+    if (leads) this.at = writeUnknown(this.writer, this.at, kept, message);
     const prepared: Prepared[] = [];
     for (const slot of slots) {
       const field = schema.fields[slot.index];
       try {
         prepared[slot.index] ??= prepare(members[slot.index], getField(owner, field), owner);
         const [value, number] = prepared[slot.index];
-        if (number === slot.number) this.slot(slot, value, !members[slot.index].presence);
+        if (number === slot.number) this.slot(slot, value, owner, !members[slot.index].presence);
       } catch (error) {
         throw within(error, fieldSegment(field.name));
       }
     }
-    const kept: unknown = Reflect.get(owner, UNKNOWN);
-    if (kept !== undefined) this.at = writeUnknown(this.writer, this.at, kept, message);
+    if (kept !== undefined && !leads) this.at = writeUnknown(this.writer, this.at, kept, message);
     this.depth--;
   }
 
-  private slot({ shape, number }: Slot, value: unknown, omitsZero: boolean): void {
-    if (shape.kind === "single") this.field(number, shape.element, value, omitsZero);
+  private slot(slot: Slot, value: unknown, owner: object, omitsZero: boolean): void {
+    const { shape } = slot;
+    if (shape.kind === "single") this.single(shape, value, owner, omitsZero);
     else if (shape.kind === "list") this.list(shape, value);
     else if (shape.kind === "map") this.map(shape, value);
-    else {
-      const { element, conversion } = shape.cases.find((entry) => entry.number === number) as Case;
+    else this.variant(caseOf(slot) as Case, value);
+  }
+
+  private single(shape: Single, value: unknown, owner: object, omitsZero: boolean): void {
+    const { at } = this;
+    const hasDefault = shape.default !== undefined;
+    this.field(shape.number, shape.element, value, omitsZero && !shape.required && !hasDefault);
+    if (hasDefault && isDefault(shape, value) && !wasStated(owner, shape.number)) this.at = at;
+  }
+
+  private variant(entry: Case, held: unknown): void {
+    const { number, element, conversion, wrapper } = entry;
+    if (wrapper) {
+      checkObject(wrapper.schema, held);
+      checkImplied(wrapper.literal, getField(held, wrapper.literal.field));
+    }
+    try {
+      const value = wrapper ? getField(held as object, wrapper.field) : held;
       this.field(number, element, conversion ? conversion.to(value) : value, false);
+    } catch (error) {
+      throw within(error, caseSegment(entry));
     }
   }
 
@@ -149,6 +176,11 @@ class ProtobufWriteInterpreter {
         this.at = putTimestamp(this.room(TIMESTAMP_ROOM), this.at, value as Date);
         break;
       case "message": {
+        if (element.group) {
+          this.message(element.message, value);
+          this.varint(tagFor(element.group, END_GROUP));
+          break;
+        }
         this.varint(0);
         const start = this.at;
         this.message(element.message, value);

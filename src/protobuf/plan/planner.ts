@@ -1,99 +1,36 @@
-import type { IntegerType } from "../../bytes/integers.js";
-import { INTEGERS, integer } from "../../bytes/integers.js";
-import { SchemaError } from "../../errors.js";
 import type {
   ChoiceSchema,
-  EnumSchema,
   Field,
   MapSchema,
   ObjectSchema,
   Schema,
   UnionSchema,
   ValueSchema,
+  Variant,
 } from "../../runtime/model.js";
 import { literalOf, withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { DATE, STRING } from "../../runtime/scalars.js";
 import { chain, constantValue, convertedKeys, setAsArray } from "../runtime/conversions.js";
 import {
-  type Body,
+  type Case,
   type Conversion,
-  DELIMITED,
   type Element,
-  type EnumElement,
-  type IntegerElement,
   type Item,
+  isNested,
+  isPackable,
   type Member,
   type Message,
   type Oneof,
   type Selector,
   type Shape,
   type Single,
-  type Slot,
-  tagFor,
-  wireTypeOf,
+  type Wrapper,
 } from "../runtime/model.js";
-import { checkNumber, type TagOptions, tagOf } from "./tag.js";
-
-/** The field being planned. */
-interface Site extends TagOptions {
-  readonly path: string;
-  /** Some integer has taken the `encoding`. */
-  encoded?: boolean;
-}
-
-function inexpressible(reason: string, path: string): SchemaError {
-  return new SchemaError("unsupported", reason, { path });
-}
-
-function misdeclared(reason: string, path: string): SchemaError {
-  return new SchemaError("declaration", reason, { path });
-}
-
-function integerElement(type: IntegerType, site: Site): IntegerElement {
-  if (site.encoding === "fixed" || (site.encoding === "zigzag" && type.signed)) {
-    site.encoded = true;
-    return { kind: "integer", type, encoding: site.encoding };
-  }
-  return { kind: "integer", type, encoding: type.signed && type.form === "varint" ? "zigzag" : "varint" };
-}
-
-/** What an unsigned enum has in common with protobuf's, which is an `int32`. */
-const UNSIGNED_ENUM = integer("a protobuf enum", 31, false, "bits");
-
-function enumElement(type: EnumSchema, site: Site): EnumElement {
-  const { base, admits, members } = type;
-  if (type.flags || members.length === 0) {
-    return { kind: "enum", type, carrier: integerElement(base, site), named: false };
-  }
-  const wide = members.find(({ number }) => (number | 0) !== number);
-  if (wide) {
-    const reason = `the member ${wide.name} is ${wide.number}, and a protobuf enum is an int32; use an integer type`;
-    throw inexpressible(reason, site.path);
-  }
-  const open = base.bits < 32 ? base : base.signed ? INTEGERS.i32 : UNSIGNED_ENUM;
-  const carrier = { kind: "integer", type: admits === "any" ? open : INTEGERS.i32, encoding: "varint" } as const;
-  return { kind: "enum", type, carrier, named: true };
-}
-
-function slotsOf(members: readonly Member[]): Slot[] {
-  const slots = members.flatMap(({ shape }, index): Slot[] => {
-    if (shape.kind === "selector" || shape.kind === "literal") return [];
-    if (shape.kind === "oneof") return shape.cases.map(({ number, element }) => ({ number, index, shape, element }));
-    return [{ number: shape.number, index, shape, element: shape.kind === "map" ? undefined : shape.element }];
-  });
-  return slots.sort((first, second) => first.number - second.number);
-}
-
-function bodyOf<Kind extends Shape>(members: readonly Member<Kind>[]): Body<Kind> {
-  const slots = slotsOf(members);
-  const slotByTag = new Map<number, Slot>();
-  for (const slot of slots) {
-    slotByTag.set(tagFor(slot.number, wireTypeOf(slot.element)), slot);
-    if (slot.shape.kind === "list") slotByTag.set(tagFor(slot.number, DELIMITED), slot);
-  }
-  return { members, slots, slotByTag };
-}
+import { bodyOf, checkGroups } from "./bodies.js";
+import { defaultOf, enumElement, integerElement } from "./scalars.js";
+import { checkTaken, inexpressible, misdeclared, type Site } from "./site.js";
+import { checkNumber, tagOf } from "./tag.js";
 
 function plain<Kind extends Shape>(shape: Kind, outer?: Conversion): Member<Kind> {
   return { outer, presence: undefined, inner: undefined, shape };
@@ -151,6 +88,23 @@ function selectorsOf({ fields }: ObjectSchema, layers: readonly Layers[], paths:
   return selectors;
 }
 
+/** Takes an `inline` variant's object apart, if it is a literal and one other field. */
+function wrapperOf(type: Schema, site: Site): Wrapper | undefined {
+  const schema = withoutLayout(type);
+  if (!site.inline || schema.kind !== "object" || schema.shared || schema.fields.length !== 2) return undefined;
+  const [named, field] = literalOf(schema.fields[0].type) === undefined ? schema.fields.toReversed() : schema.fields;
+  const value = literalOf(named.type);
+  if (value === undefined) return undefined;
+  if (schema.fields.some((each) => each.when || each.annotations.has("tag"))) {
+    throw misdeclared(
+      "the fields of an inline variant take no @tag or @when; put the options on the variant",
+      site.path,
+    );
+  }
+  site.taken.add("inline");
+  return { schema, field, literal: { kind: "literal", field: named, value } };
+}
+
 /** One walk over some types, which describes each class once. */
 export class Planner {
   private readonly messages = new Map<ObjectSchema, Message>();
@@ -158,7 +112,7 @@ export class Planner {
   /** Describes a type as a message, or throws a `SchemaError`. */
   root(schema: Schema): Message {
     const type = withoutLayout(schema);
-    if (type.kind === "object") return this.message(type, rootName(type));
+    if (type.kind === "object") return checkGroups(this.message(type, rootName(type)));
     throw inexpressible("a protobuf message is a class or a struct; wrap the type, as in struct({ value })", "value");
   }
 
@@ -195,7 +149,8 @@ export class Planner {
         throw misdeclared("the field has no @tag, though others have; tag every field, or none", path);
       }
       const position = literals.slice(0, index + 1).filter((value) => value === undefined).length;
-      return this.member(layers[index], given?.number ?? checkNumber(position, path, "add @tag"), { ...given, path });
+      const number = given?.number ?? checkNumber(position, path, "add @tag");
+      return this.member(layers[index], { ...given, number, path, taken: new Set() });
     });
     Object.assign(message, bodyOf(members));
 
@@ -208,30 +163,40 @@ export class Planner {
     return message;
   }
 
-  private member({ core, ...wrappers }: Layers, number: number, site: Site): Member {
+  private member({ core, ...wrappers }: Layers, site: Site): Member {
+    const { number } = site;
     let member: Member;
     if (core.kind === "array" || core.kind === "typedArray") {
       const item = this.item(core.item, "an item", site);
-      const packed = site.packed !== false && wireTypeOf(item.element) !== DELIMITED;
+      const packed = site.packed !== false && isPackable(item.element);
+      if (site.packed === packed) site.taken.add("packed");
       member = plain({ kind: "list", number, type: core, packed, ...item }, wrappers.outer);
     } else if (core.kind === "map" || core.kind === "record") {
-      member = this.map(core, number, wrappers.outer, site);
+      member = this.map(core, wrappers.outer, site);
     } else {
-      member = { ...wrappers, shape: { kind: "single", number, element: this.element(core, "a field", site) } };
+      member = { ...wrappers, shape: this.single({ core, ...wrappers }, site) };
     }
-    const { shape } = member;
-    if (site.packed !== undefined && (shape.kind !== "list" || shape.packed !== site.packed)) {
-      throw misdeclared("only repeated numbers, bools and enums are packed; remove the option", site.path);
-    }
-    if (site.encoding && !site.encoded) {
-      const needed = site.encoding === "fixed" ? "an integer" : "a signed integer";
-      throw misdeclared(`the encoding "${site.encoding}" needs ${needed}; remove it, or change the type`, site.path);
-    }
+    checkTaken(site);
     return member;
   }
 
-  private map(type: MapSchema, number: number, outer: Conversion | undefined, site: Site): Member {
-    const key = this.item(type.key, "a map's key", site);
+  private single({ core, outer, presence }: Layers, site: Site): Single {
+    const element = this.element(core, "a field", site);
+    const single: Single = { kind: "single", number: site.number, element };
+    if (presence) return single;
+    site.taken.add("required");
+    if (site.required) return { ...single, required: true };
+    if (site.default === undefined || isNested(element)) return single;
+    return { ...single, default: defaultOf(element, outer, site) };
+  }
+
+  private map(type: MapSchema, outer: Conversion | undefined, site: Site): Member {
+    const { number, keyEncoding } = site;
+    if (site.encoding === "group") throw inexpressible("a map cannot hold groups; remove the encoding", site.path);
+    const encoding = keyEncoding === "varint" ? undefined : keyEncoding;
+    const key = this.item(type.key, "a map's key", keyEncoding ? { ...site, encoding, taken: new Set() } : site);
+    if (key.element.kind === "integer" && (!encoding || key.element.encoding === encoding))
+      site.taken.add("keyEncoding");
     if (key.element.kind !== "integer" && key.element.kind !== "bool" && key.element.kind !== "string") {
       const reason = "a protobuf map's keys are integers, bools or strings; use one of those, or an array of structs";
       throw inexpressible(reason, site.path);
@@ -248,17 +213,28 @@ export class Planner {
   }
 
   private oneof(type: UnionSchema | ChoiceSchema, selectors: ReadonlyMap<number, Selector>, path: string): Oneof {
-    const variants = type.kind === "union" ? type.variants : type.cases.map(({ key, type }) => ({ tag: key, type }));
-    const cases = variants.map((variant) => ({
-      number: checkNumber(Number(variant.tag), path, "change the union's key"),
-      ...this.item(variant.type, "a variant", { path }),
-    }));
+    const variants =
+      type.kind === "union" ? type.variants : type.cases.map(({ key, ...variant }) => ({ tag: key, ...variant }));
+    const cases = variants.map((variant) =>
+      this.variant(variant, checkNumber(Number(variant.tag), path, "change the union's key"), path),
+    );
     return {
       kind: "oneof",
       type,
       cases,
       selector: type.kind === "choice" ? selectors.get(type.field.index) : undefined,
     };
+  }
+
+  private variant(variant: Pick<Variant, "type" | "annotations">, number: number, path: string): Case {
+    const site: Site = { number, ...tagOf(variant, path), path, taken: new Set() };
+    if (site.number !== number) {
+      throw misdeclared(`the variant under the key ${number} has @tag(${site.number}); make them the same`, path);
+    }
+    const wrapper = wrapperOf(variant.type, site);
+    const item = this.item(wrapper?.field.type ?? variant.type, "a variant", site);
+    checkTaken(site);
+    return { number, wrapper, ...item };
   }
 
   private item(schema: Schema, role: string, site: Site): Item {
@@ -283,8 +259,11 @@ export class Planner {
         return { kind: "bytes", type };
       case "date":
         return { kind: "timestamp", type: DATE };
-      case "object":
-        return { kind: "message", message: this.message(type, site.path) };
+      case "object": {
+        const group = site.encoding === "group" ? site.number : undefined;
+        if (group) site.taken.add("encoding");
+        return { kind: "message", message: this.message(type, site.path), group };
+      }
       case "tuple":
         throw inexpressible("protobuf has no tuples; use a struct", site.path);
       default: {

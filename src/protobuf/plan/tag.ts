@@ -2,16 +2,39 @@ import { needsCall } from "../../../decorators/metadata.js";
 import { annotation } from "../../../decorators/modifiers.js";
 import type { Annotation } from "../../../decorators/typing.js";
 import { SchemaError, show } from "../../errors.js";
-import { BOOLEAN, checkOptions } from "../../options.js";
-import type { Field } from "../../runtime/model.js";
+import { ANYTHING, BOOLEAN, checkOptions, type Rule } from "../../options.js";
+import type { Variant } from "../../runtime/model.js";
 
 /** The options of `tag`. */
 export interface TagOptions {
-  /** For the field's integers: `"fixed"` gives `fixed32` and its kin, and `"zigzag"` gives `sint32` or `sint64`. */
-  encoding?: "fixed" | "zigzag";
+  /**
+   * For the field's integers: `"fixed"` gives `fixed32` and its kin, and `"zigzag"` gives `sint32` or `sint64`. For its
+   * messages: `"group"` gives proto2's groups.
+   */
+  encoding?: "fixed" | "zigzag" | "group";
+  /** The encoding of a map's integer keys, which leaves `encoding` to its values. `"varint"` is the type's usual one. */
+  keyEncoding?: "fixed" | "zigzag" | "varint";
   /** `false` writes each number of a repeated field under a tag of its own. Both forms are always read. */
   packed?: boolean;
+  /** What the field reads as when it is absent. That value is left out of a message, and a zero is written. */
+  default?: string | number | bigint | boolean | Uint8Array;
+  /** The field is always written, and a message without it is a `DecodeError`. */
+  required?: boolean;
+  /** A number that the field's enum has no member for is kept as an unknown field, as in proto2, instead of refused. */
+  keepUnknown?: boolean;
+  /** For a variant that is a struct of a `literal` and one other field: that field alone travels, as the oneof's case. */
+  inline?: boolean;
 }
+
+const RULES: Record<keyof TagOptions, Rule> = {
+  encoding: ["fixed", "zigzag", "group"],
+  keyEncoding: ["fixed", "zigzag", "varint"],
+  packed: BOOLEAN,
+  default: ANYTHING,
+  required: BOOLEAN,
+  keepUnknown: BOOLEAN,
+  inline: BOOLEAN,
+};
 
 /** Gives a field its number. If one field of a class has a tag, all must. */
 export const tag = needsCall(
@@ -29,10 +52,13 @@ export function checkNumber(number: unknown, path: string, cure: string): number
   throw new SchemaError("declaration", `${expected}, found ${show(number)}; ${cure}`, { path });
 }
 
-/** Checks and returns what a field's `@tag` says, if it has one. */
-export function tagOf(field: Field, path: string): (TagOptions & { number: number }) | undefined {
-  const given = field.annotations.get("tag") as { number: unknown; options: unknown } | undefined;
+/** Checks and returns what the `@tag` of a field or a variant says, if it has one. */
+export function tagOf(
+  { annotations }: Pick<Variant, "annotations">,
+  path: string,
+): (TagOptions & { number: number }) | undefined {
+  const given = annotations?.get("tag") as { number: unknown; options: unknown } | undefined;
   if (!given) return undefined;
-  const options = checkOptions<TagOptions>(given.options, { encoding: ["fixed", "zigzag"], packed: BOOLEAN }, path);
+  const options = checkOptions<TagOptions>(given.options, RULES, path);
   return { ...options, number: checkNumber(given.number, path, "change the @tag") };
 }

@@ -16,6 +16,11 @@ export function pascalCase(name: string): string {
   return name.replace(/(?:^|_+)(.?)/g, (_, letter: string) => letter.toUpperCase());
 }
 
+/** `result` becomes `Result`, as a group must be named. */
+export function capitalized(name: string): string {
+  return name[0].toUpperCase() + name.slice(1);
+}
+
 /** `OrderState` becomes `ORDER_STATE`. */
 export function constantCase(name: string): string {
   return name.replace(/([a-z\d])([A-Z])/g, "$1_$2").toUpperCase();

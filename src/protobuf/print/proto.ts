@@ -1,4 +1,6 @@
 import type { Type } from "../../../decorators/typing.js";
+import { checkOptions, type Rule } from "../../options.js";
+import { enumToNumber } from "../../runtime/enums.js";
 import type { EnumSchema } from "../../runtime/model.js";
 import { withoutLayout } from "../../runtime/model.js";
 import { variantName } from "../../runtime/unions.js";
@@ -6,16 +8,20 @@ import { schemaOf } from "../../schema/resolve.js";
 import { Planner } from "../plan/planner.js";
 import {
   type Case,
-  DELIMITED,
   type Element,
+  type EnumElement,
+  heldBy,
   type IntegerElement,
+  isPackable,
+  keepsUnknown,
   type Member,
   type Message,
   messagesFrom,
   type Oneof,
-  wireTypeOf,
+  type Single,
+  type Slot,
 } from "../runtime/model.js";
-import { constantCase, folded, identifier, KEYWORDS, pascalCase, Scope } from "./names.js";
+import { capitalized, constantCase, folded, identifier, KEYWORDS, pascalCase, Scope } from "./names.js";
 
 function integerName({ type, encoding }: IntegerElement): string {
   const names = { varint: type.signed ? "int" : "uint", zigzag: "sint", fixed: type.signed ? "sfixed" : "fixed" };
@@ -37,24 +43,74 @@ function caseName({ selector, type: union }: Oneof, { number, element }: Case, o
   return /[a-z]/.test(name) ? name[0].toLowerCase() + name.slice(1) : name.toLowerCase();
 }
 
+function isGroup(element: Element): element is Element & { kind: "message"; group: number } {
+  return element.kind === "message" && element.group !== undefined;
+}
+
+function needsProto2(slot: Slot): boolean {
+  const { shape } = slot;
+  if (shape.kind === "single" && (shape.required || shape.default !== undefined)) return true;
+  return isGroup(heldBy(slot)) || keepsUnknown(heldBy(slot));
+}
+
+/** Spells a default that is no enum's member. Whatever is not plain text is escaped, byte by byte. */
+function spell(value: Single["default"]): string {
+  if (typeof value === "number") {
+    return Object.is(value, -0) ? "-0.0" : String(value).replace("Infinity", "inf").replace("NaN", "nan");
+  }
+  if (typeof value !== "string" && typeof value !== "object") return String(value);
+  const characters = Array.from(typeof value === "string" ? new TextEncoder().encode(value) : value, (byte) => {
+    const character = String.fromCharCode(byte);
+    return /[ !#-[\]-~]/.test(character) ? character : `\\${byte.toString(8).padStart(3, "0")}`;
+  });
+  return `"${characters.join("")}"`;
+}
+
+/** What a field's lines depend on. */
+interface Surroundings {
+  /** The names of the message's fields and cases, by their number. */
+  readonly nameBySlot: ReadonlyMap<number, string>;
+  /** The nested types in sight, each of which hides any other type of its name. */
+  readonly entries: ReadonlySet<string>;
+}
+
 /** Prints one file. Enums and nameless structs are named after the first field that holds them. */
 class Printer {
   /** In protobuf an enum's members are its siblings, so they share this scope with the types. */
   private readonly scope = new Scope(KEYWORDS);
   private readonly names = new Map<unknown, string>();
   private readonly enums: [name: string, type: EnumSchema][] = [];
+  /** The name of each printed enum's members, by their number. */
+  private readonly members = new Map<unknown, Map<number, string>>();
   private usesTimestamp = false;
+  private isProto2 = false;
+
+  constructor(private readonly packageName: string | undefined) {}
 
   file(roots: readonly Message[]): string {
-    const messages = messagesFrom(roots);
+    const all = messagesFrom(roots);
+    const slots = all.flatMap((message) => message.slots);
+    this.isProto2 = slots.some(needsProto2);
+    // A group is declared where it is used.
+    const named = new Set(roots);
+    for (const element of slots.map(heldBy))
+      if (element.kind === "message" && !element.group) named.add(element.message);
+    const messages = all.filter((message) => named.has(message));
     for (const message of messages) {
       if (message.schema.name) this.names.set(message, this.scope.claim(identifier(message.schema.name, "Message")));
     }
     for (const root of roots) this.nameOf(root, "Message");
-    const blocks = messages.map((message) => this.message(message));
-    for (const [name, type] of this.enums) blocks.push(this.enum(name, type));
+    // The first pass finds the enums and names the types. Only then are the members named, which a default may be.
+    const print = () => messages.map((message) => this.message(message));
+    const draft = print();
+    const enums = this.enums.map(([name, type]) => this.enum(name, type));
+    const blocks = [...(this.isProto2 ? print() : draft), ...enums];
+    const head = [
+      [`syntax = "proto${this.isProto2 ? 2 : 3}";`],
+      ...(this.packageName ? [[`package ${this.packageName};`]] : []),
+    ];
     const imports = this.usesTimestamp ? [['import "google/protobuf/timestamp.proto";']] : [];
-    return `${[['syntax = "proto3";'], ...imports, ...blocks].map((lines) => lines.join("\n")).join("\n\n")}\n`;
+    return `${[...head, ...imports, ...blocks].map((lines) => lines.join("\n")).join("\n\n")}\n`;
   }
 
   private nameOf(subject: unknown, wanted: string): string {
@@ -64,9 +120,15 @@ class Printer {
   }
 
   private message(message: Message): string[] {
+    const lines = this.fields(message, []);
+    return block(`message ${this.nameOf(message, "Message")}`, lines);
+  }
+
+  /** `outer` are the names of the nested types around a group. */
+  private fields(message: Message, outer: Iterable<string>): string[] {
     const scope = new Scope([], folded);
-    // A map brings a nested message with it, which takes a name in this scope and hides any type of that name.
-    const entries = new Set<string>();
+    // A map or a group brings a nested message with it, which takes a name in this scope and hides any type of that name.
+    const entries = new Set(outer);
     const names = message.members.map(({ shape }, index) => {
       if (shape.kind === "selector" || shape.kind === "literal") return "";
       const wanted = identifier(message.schema.fields[index].name, "field");
@@ -74,37 +136,62 @@ class Printer {
       if (shape.kind === "map") entries.add(scope.claim(`${pascalCase(name)}Entry`));
       return name;
     });
-    const lines = message.members.flatMap((member, index) => this.member(member, names[index], scope, entries));
-    return block(`message ${this.nameOf(message, "Message")}`, lines);
+    const nameBySlot = new Map<number, string>();
+    message.members.forEach(({ shape }, index) => {
+      if ("number" in shape) nameBySlot.set(shape.number, names[index]);
+      if (shape.kind !== "oneof") return;
+      for (const entry of shape.cases) {
+        nameBySlot.set(entry.number, scope.claim(identifier(caseName(shape, entry, names[index]), "field")));
+      }
+    });
+    for (const slot of message.slots) {
+      if (isGroup(heldBy(slot))) entries.add(capitalized(nameBySlot.get(slot.number) as string));
+    }
+    return message.members.flatMap((member, index) => this.member(member, names[index], { nameBySlot, entries }));
   }
 
-  private member({ presence, shape }: Member, name: string, scope: Scope, entries: ReadonlySet<string>): string[] {
+  private member({ presence, shape }: Member, name: string, { nameBySlot, entries }: Surroundings): string[] {
     const typeOf = (element: Element, fieldName = name) => {
       const type = this.element(element, fieldName);
-      return entries.has(type) ? `.${type}` : type;
+      return entries.has(type) ? `.${this.packageName ? `${this.packageName}.` : ""}${type}` : type;
+    };
+    const field = (label: string, { element, number }: Pick<Single, "element" | "number">, option = "") => {
+      const fieldName = nameBySlot.get(number) as string;
+      if (!isGroup(element)) return [`${label}${typeOf(element, fieldName)} ${fieldName} = ${number}${option};`];
+      return block(`${label}group ${capitalized(fieldName)} = ${number}`, this.fields(element.message, entries));
     };
     switch (shape.kind) {
-      case "single":
-        return [`${presence ? "optional " : ""}${typeOf(shape.element)} ${name} = ${shape.number};`];
+      case "single": {
+        const label = shape.required ? "required " : presence || this.isProto2 ? "optional " : "";
+        return field(label, shape, shape.default === undefined ? "" : ` [default = ${this.default(shape)}]`);
+      }
       case "list": {
-        const option = shape.packed || wireTypeOf(shape.element) === DELIMITED ? "" : " [packed = false]";
-        return [`repeated ${typeOf(shape.element)} ${name} = ${shape.number}${option};`];
+        const isUsual = !isPackable(shape.element) || shape.packed !== this.isProto2;
+        return field("repeated ", shape, isUsual ? "" : ` [packed = ${shape.packed}]`);
       }
       case "map": {
         const [key, value] = shape.entry.members.map((member) => typeOf(member.shape.element));
         return [`map<${key}, ${value}> ${name} = ${shape.number};`];
       }
-      case "oneof": {
-        const lines = shape.cases.map((entry) => {
-          const fieldName = scope.claim(identifier(caseName(shape, entry, name), "field"));
-          return `${typeOf(entry.element, fieldName)} ${fieldName} = ${entry.number};`;
-        });
-        return block(`oneof ${name}`, lines);
-      }
+      case "oneof":
+        return block(
+          `oneof ${name}`,
+          shape.cases.flatMap((entry) => field("", entry)),
+        );
       case "selector":
       case "literal":
         return [];
     }
+  }
+
+  private default({ element, default: value }: Single): string | undefined {
+    if (element.kind !== "enum" || !this.isNamed(element)) return spell(value);
+    return this.members.get(element.type.source)?.get(enumToNumber(element.type, value));
+  }
+
+  /** proto2's enums are closed, so there an open one is printed as its integer. */
+  private isNamed({ named, type }: EnumElement): boolean {
+    return named && !(this.isProto2 && type.admits === "any");
   }
 
   private element(element: Element, fieldName: string): string {
@@ -113,7 +200,7 @@ class Printer {
         return integerName(element);
       case "enum": {
         const { type } = element;
-        if (!element.named) return integerName(element.carrier);
+        if (!this.isNamed(element)) return integerName(element.carrier);
         if (!this.names.has(type.source)) this.enums.push([this.nameOf(type.source, fieldName), type]);
         return this.nameOf(type.source, fieldName);
       }
@@ -125,13 +212,14 @@ class Printer {
         return element.kind;
       case "timestamp":
         this.usesTimestamp = true;
-        return "google.protobuf.Timestamp";
+        // A package with a part of that name would hide Google's.
+        return `${this.packageName?.includes(".google") ? "." : ""}google.protobuf.Timestamp`;
       case "message":
         return this.nameOf(element.message, fieldName);
     }
   }
 
-  private enum(name: string, { members, valueByNumber }: EnumSchema): string[] {
+  private enum(name: string, { members, valueByNumber, source }: EnumSchema): string[] {
     const prefix = `${constantCase(name)}_`;
     // proto3 wants a first member that is 0.
     const listed = valueByNumber.has(0) ? members : [{ name: `${prefix}UNSPECIFIED`, number: 0 }, ...members];
@@ -142,17 +230,41 @@ class Printer {
     const stem = (word: string) =>
       (folded(word).startsWith(folded(name)) && folded(word).slice(folded(name).length)) || folded(word);
     const siblings = new Scope([], stem);
+    const names = new Map<number, string>();
+    this.members.set(source, names);
     const lines = ordered.map(({ number }, index) => {
       const wanted = clashes && !plain[index].startsWith(prefix) ? prefix + plain[index] : plain[index];
-      return `${siblings.claim(this.scope.claim(wanted, (free) => !siblings.has(free)))} = ${number};`;
+      const member = siblings.claim(this.scope.claim(wanted, (free) => !siblings.has(free)));
+      if (!names.has(number)) names.set(number, member);
+      return `${member} = ${number};`;
     });
     const aliases = valueByNumber.size < members.length ? ["option allow_alias = true;"] : [];
     return block(`enum ${name}`, [...aliases, ...lines]);
   }
 }
 
-/** Returns the proto3 file that describes these classes or structs, and every type that they hold. */
-export function toProto(...types: Type[]): string {
+/** The options of `toProto`. */
+export interface ProtoFileOptions {
+  /** The file's package, such as `"shop.v1"`. */
+  package?: string;
+}
+
+const PACKAGE: Rule = {
+  expected: 'names joined by dots, such as "shop.v1"',
+  test: (value) => typeof value === "string" && /^[a-z_]\w*(\.[a-z_]\w*)*$/i.test(value),
+};
+
+/**
+ * Returns the `.proto` file that describes these classes or structs, and every type that they hold. It is proto3, unless
+ * a field has an option that only proto2 can express.
+ */
+export function toProto(types: Type | readonly Type[], options?: ProtoFileOptions): string;
+export function toProto(...types: Type[]): string;
+export function toProto(...parts: unknown[]): string {
+  const [first, second] = parts;
+  const hasOptions = parts.length <= 2 && (Array.isArray(first) || typeof second === "object");
+  const options = checkOptions<ProtoFileOptions>(hasOptions ? second : undefined, { package: PACKAGE }, "", "option");
   const planner = new Planner();
-  return new Printer().file(types.map((type) => planner.root(schemaOf(type))));
+  const roots = (hasOptions ? [first].flat() : parts).map((type) => planner.root(schemaOf(type)));
+  return new Printer(options.package).file(roots);
 }

@@ -3,7 +3,7 @@ import type { ConstantSchema } from "../../runtime/model.js";
 import { withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { constantToWrite } from "../../runtime/values.js";
-import type { Implied, Oneof, ScalarElement, Selector } from "./model.js";
+import type { Case, Implied, Oneof, ScalarElement, Selector } from "./model.js";
 
 // The rules for absent fields, oneofs and entries, which both engines call.
 
@@ -56,6 +56,11 @@ export function selectedCase(oneof: Oneof, key: unknown, isAbsent: boolean): num
 export function entrySegment(member: number, key: unknown, index: number): string {
   if (member < 0) return "";
   return member === 0 ? keySegment(index) : valueSegment(key ?? {}, index);
+}
+
+/** The segment for what a case holds, which only an `inline` one has. */
+export function caseSegment(entry: Case | undefined): string {
+  return entry?.wrapper ? fieldSegment(entry.wrapper.field.name) : "";
 }
 
 /** Checks what an object holds for a literal field, which does not travel. */

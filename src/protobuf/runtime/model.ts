@@ -38,11 +38,15 @@ export interface EnumElement {
   readonly carrier: IntegerElement;
   /** The `.proto` file has an enum for it. Flags and bare enums are plain integers there. */
   readonly named: boolean;
+  /** A number that is no member is kept as an unknown field, which is proto2's rule. */
+  readonly keepsUnknown?: boolean;
 }
 
 export interface MessageElement {
   readonly kind: "message";
   readonly message: Message;
+  /** Its field's number, if it travels as a group: between two tags, with no byte count. */
+  readonly group?: number;
 }
 
 /** An element that is made of fields, so that its occurrences merge. */
@@ -69,6 +73,10 @@ export interface Single {
   readonly kind: "single";
   readonly number: number;
   readonly element: Element;
+  /** It is always written, and a message without it is refused. */
+  readonly required?: boolean;
+  /** What the element reads as when it is absent, in place of its zero. */
+  readonly default?: Literal | Uint8Array;
 }
 
 export interface List extends Item {
@@ -87,8 +95,17 @@ export interface Entries {
   readonly entry: Body<Single>;
 }
 
+/** The object of an `inline` variant. Only its `field` travels. */
+export interface Wrapper {
+  readonly schema: ObjectSchema;
+  readonly literal: Implied;
+  readonly field: Field;
+}
+
 export interface Case extends Item {
   readonly number: number;
+  /** What the program holds the converted element in. */
+  readonly wrapper?: Wrapper;
 }
 
 export interface Oneof {
@@ -154,6 +171,7 @@ export interface ProtobufSettings {
   readonly maxDepth: number;
   readonly maxItems: number;
   readonly zeroCopy: boolean;
+  readonly strict: boolean;
 }
 
 export const VARINT = 0;
@@ -177,9 +195,31 @@ export function wireTypeOf(element: Element | undefined): number {
       return element.type.bits === 64 ? FIXED64 : FIXED32;
     case "bool":
       return VARINT;
+    case "message":
+      return element.group ? START_GROUP : DELIMITED;
     default:
       return DELIMITED;
   }
+}
+
+/** Says whether several of an element can share one tag. */
+export function isPackable(element: Element): boolean {
+  return !isNested(element) && wireTypeOf(element) !== DELIMITED;
+}
+
+/** What a slot holds, which for a map is its values. */
+export function heldBy({ shape, element }: Slot): Element {
+  return shape.kind === "map" ? shape.entry.members[1].shape.element : (element as Element);
+}
+
+/** Says whether an element is an enum that keeps what is no member as an unknown field. */
+export function keepsUnknown(element: Element): element is EnumElement & { keepsUnknown: true } {
+  return element.kind === "enum" && element.keepsUnknown === true;
+}
+
+/** The case of a oneof that a slot stands for. */
+export function caseOf({ shape, number }: Slot): Case | undefined {
+  return shape.kind === "oneof" ? shape.cases.find((entry) => entry.number === number) : undefined;
 }
 
 /** A tag can need all 32 bits, so it is not made by shifting. */
@@ -191,10 +231,7 @@ export function tagFor(number: number, wireType: number): number {
 export function messagesFrom(roots: readonly Message[]): Message[] {
   const seen = new Set(roots);
   for (const { slots } of seen) {
-    for (const slot of slots) {
-      const { element } = slot.shape.kind === "map" ? slot.shape.entry.slots[1] : slot;
-      if (element?.kind === "message") seen.add(element.message);
-    }
+    for (const element of slots.map(heldBy)) if (element.kind === "message") seen.add(element.message);
   }
   return [...seen];
 }

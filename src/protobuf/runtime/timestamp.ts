@@ -4,6 +4,7 @@ import { putVaru32, putVaru64 } from "../../bytes/varint.js";
 import { DecodeError } from "../../errors.js";
 import { checkTicks, FIRST_TIME, LAST_TIME } from "../../runtime/logical/dotnet.js";
 import { type IntegerElement, tagFor, VARINT } from "./model.js";
+import { undeclared } from "./strict.js";
 import { type Ranges, readBigVarint, readTag, readVarint, skipField } from "./wire.js";
 
 // `google.protobuf.Timestamp` is `{ int64 seconds = 1; int32 nanos = 2; }`. Like .NET's DateTime, it spans the years 1
@@ -44,6 +45,7 @@ export function readTimestamp(
   more: Ranges | undefined,
   depth: number,
   maxDepth: number,
+  strict = false,
 ): Date {
   let seconds = 0n;
   let nanos = 0;
@@ -52,6 +54,7 @@ export function readTimestamp(
       const tag = readTag(reader, at, end);
       if (tag === SECONDS) seconds = readBigVarint(reader, reader.offset, end, INT64);
       else if (tag === NANOS) nanos = readVarint(reader, reader.offset, end, INT32);
+      else if (strict) throw undeclared(reader, at, end, depth, maxDepth);
       else skipField(reader, at, end, depth, maxDepth);
     }
     if (!more || range === more.length) break;

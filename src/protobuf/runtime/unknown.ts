@@ -1,10 +1,11 @@
 import { copyRange, writeBytes } from "../../bytes/blocks.js";
 import type { ByteReader } from "../../bytes/reader.js";
+import { putVaru32, varu32Size } from "../../bytes/varint.js";
 import type { ByteWriter } from "../../bytes/writer.js";
 import { DecodeError, EncodeError } from "../../errors.js";
 import { addItem } from "../../runtime/collections.js";
-import type { Message } from "./model.js";
-import { addRange, type Ranges, readTag, skipField } from "./wire.js";
+import { type EnumElement, heldBy, keepsUnknown, type Message, tagFor, VARINT } from "./model.js";
+import { addRange, type Ranges, readExtent, readTag, readVarint, skipField } from "./wire.js";
 
 /**
  * The key of a decoded object's unknown fields. The property is not enumerable, and only an object with such fields
@@ -21,6 +22,7 @@ interface Kept {
 
 /** The unknown fields of a message that is being read. */
 export interface Skipped {
+  /** One that starts below zero stands for the bytes of a tag, which is that start without its sign. */
   readonly ranges: Ranges;
   readonly tags: number[];
 }
@@ -44,13 +46,47 @@ export function noteUnknown(
   return skipped;
 }
 
+// A stranger is a number that its enum has no member for.
+
+/** Says whether the varint at `at` is a stranger, and leaves the reader after it. */
+export function isStranger(reader: ByteReader, at: number, end: number, { type, carrier }: EnumElement): boolean {
+  return !type.valueByNumber.has(readVarint(reader, at, end, carrier));
+}
+
+/** Says whether the map's entry whose byte count is at `at` has a stranger as its value, and leaves the reader after it. */
+export function holdsStranger(
+  reader: ByteReader,
+  at: number,
+  end: number,
+  element: EnumElement,
+  depth: number,
+  maxDepth: number,
+): boolean {
+  const stop = readExtent(reader, at, end);
+  let found = false;
+  for (let next = reader.offset; next < stop; next = reader.offset) {
+    if (readTag(reader, next, stop) === tagFor(2, VARINT)) found = isStranger(reader, reader.offset, stop, element);
+    else skipField(reader, next, stop, depth, maxDepth);
+  }
+  return found;
+}
+
+/** Notes a stranger, or its entry, as an unknown field. In a packed list it has no tag, so it is always given one. */
+export function noteStranger(known: Skipped | undefined, tag: number, start: number, stop: number): Skipped {
+  const skipped = known ?? { ranges: [], tags: [] };
+  addRange(skipped.ranges, start, stop).splice(-2, 0, -tag, varu32Size(tag) - tag);
+  if (!skipped.tags.includes(tag, -8)) addItem(skipped.tags, tag, start);
+  return skipped;
+}
+
 function gather(buffer: Uint8Array, ranges: Ranges): Uint8Array {
   if (ranges.length === 2) return copyRange(buffer, ranges[0], ranges[1]);
   let size = 0;
   for (let index = 0; index < ranges.length; index += 2) size += ranges[index + 1] - ranges[index];
   const bytes = new Uint8Array(size);
   for (let index = 0, at = 0; index < ranges.length; index += 2) {
-    bytes.set(buffer.subarray(ranges[index], ranges[index + 1]), at);
+    if (ranges[index] < 0) putVaru32(new DataView(bytes.buffer), at, -ranges[index]);
+    else bytes.set(buffer.subarray(ranges[index], ranges[index + 1]), at);
     at += ranges[index + 1] - ranges[index];
   }
   return bytes;
@@ -66,7 +102,14 @@ export function keepUnknown(instance: object, reader: ByteReader, skipped: Skipp
   const value: Kept = { bytes: gather(reader.buffer, ranges), tags };
   if (Reflect.defineProperty(instance, UNKNOWN, { value, writable: true, configurable: true })) return;
   const reason = `found the unknown field ${tags[0] >>> 3}, which a sealed object cannot keep`;
-  throw new DecodeError("unknown", `${reason}; declare the field, or do not seal the object`, { offset: ranges[0] });
+  throw new DecodeError("unknown", `${reason}; declare the field, or do not seal the object`, {
+    offset: ranges[ranges[0] < 0 ? 2 : 0],
+  });
+}
+
+/** Says whether unknown fields must come first, because a stranger among them would replace its field's new value. */
+export function mustLead(kept: unknown, { slotByTag }: Message): boolean {
+  return (kept as Kept).tags.some((tag) => (slotByTag.get(tag)?.shape.kind ?? "list") !== "list");
 }
 
 /** Writes what an object holds under `UNKNOWN`, making room, and returns the end offset. */
@@ -74,7 +117,7 @@ export function writeUnknown(writer: ByteWriter, at: number, kept: unknown, mess
   const { bytes, tags } = kept as Kept;
   for (const tag of tags) {
     const slot = message.slotByTag.get(tag);
-    if (!slot) continue;
+    if (!slot || keepsUnknown(heldBy(slot))) continue;
     // They come last, so a reader would take them over the field's own value.
     const { name } = message.schema.fields[slot.index];
     const reason = `the object was decoded as another type, and its unknown field ${slot.number} would replace ${name}`;

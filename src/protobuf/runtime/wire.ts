@@ -3,7 +3,7 @@ import type { ByteReader } from "../../bytes/reader.js";
 import { putVaru32, unzigzag32, unzigzag64 } from "../../bytes/varint.js";
 import { DecodeError } from "../../errors.js";
 import { LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
-import { DELIMITED, END_GROUP, FIXED32, FIXED64, type IntegerElement, START_GROUP, VARINT } from "./model.js";
+import { DELIMITED, END_GROUP, FIXED32, FIXED64, type IntegerElement, START_GROUP, tagFor, VARINT } from "./model.js";
 
 // Protobuf's varints differ from the positional ones: any of them may take ten bytes. Each reading function takes the
 // start of its value and the end of the enclosing message, and leaves `reader.offset` after the value.
@@ -98,6 +98,10 @@ function invalid(reason: string, offset: number): DecodeError {
   return new DecodeError("invalid", reason, { offset });
 }
 
+function unclosed(group: number | undefined, offset: number): DecodeError {
+  return new DecodeError("truncated", `expected the end of group ${group}, found the end of the message`, { offset });
+}
+
 function badTag(reader: ByteReader, at: number, end: number): DecodeError {
   const low = readLower(reader, at, end);
   if (reader.offset - at > 5 || upper[0] !== 0) {
@@ -114,10 +118,7 @@ function badTag(reader: ByteReader, at: number, end: number): DecodeError {
 export function skipField(reader: ByteReader, at: number, end: number, depth: number, maxDepth: number): number {
   let groups: number[] | undefined;
   do {
-    if (at === end) {
-      const reason = `expected the end of group ${groups?.pop()}, found the end of the message`;
-      throw new DecodeError("truncated", reason, { offset: at });
-    }
+    if (at === end) throw unclosed(groups?.pop(), at);
     const tag = readTag(reader, at, end);
     const number = tag >>> 3;
     const wireType = tag & 7;
@@ -139,6 +140,21 @@ export function skipField(reader: ByteReader, at: number, end: number, depth: nu
     at = reader.offset;
   } while (groups?.length);
   return at;
+}
+
+/** Returns where the fields of a group end, and leaves the reader after its closing tag. `depth` objects enclose it. */
+export function readGroupExtent(
+  reader: ByteReader,
+  start: number,
+  end: number,
+  number: number,
+  depth: number,
+  maxDepth: number,
+): number {
+  for (let at = start; at < end; at = skipField(reader, at, end, depth + 1, maxDepth)) {
+    if (readTag(reader, at, end) === tagFor(number, END_GROUP)) return at;
+  }
+  throw unclosed(number, end);
 }
 
 /** Starts and ends, in pairs. */
