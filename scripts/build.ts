@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 
@@ -32,6 +32,10 @@ function portable(declarations: string): string {
 rmSync("dist", { recursive: true, force: true });
 tsc("tsconfig.build.json");
 tsc("tsconfig.cjs.json");
+// The plug-in is a program that nothing imports, so it needs one build and no declarations.
+rmSync("dist/cjs/src/protoc-plugin", { recursive: true });
+for (const path of filesIn("dist/esm/src/protoc-plugin")) if (path.endsWith(".d.ts")) rmSync(path);
+chmodSync("dist/esm/src/protoc-plugin/main.js", 0o755);
 for (const path of filesIn("dist")) {
   if (path.endsWith(".d.ts")) writeFileSync(path, portable(readFileSync(path, "utf8")));
 }
