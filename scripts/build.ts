@@ -34,6 +34,10 @@ tsc("tsconfig.build.json");
 tsc("tsconfig.cjs.json");
 // Only generated modules import this entry, and they are not type-checked.
 for (const kind of ["esm", "cjs"]) writeFileSync(`dist/${kind}/src/generated/index.d.ts`, "export {};\n");
+// The plug-in is a program that nothing imports, so it needs one build and no declarations.
+rmSync("dist/cjs/src/protoc-plugin", { recursive: true });
+for (const path of filesIn("dist/esm/src/protoc-plugin")) if (path.endsWith(".d.ts")) rmSync(path);
+chmodSync("dist/esm/src/protoc-plugin/main.js", 0o755);
 for (const path of filesIn("dist")) {
   if (path.endsWith(".d.ts")) writeFileSync(path, portable(readFileSync(path, "utf8")));
 }

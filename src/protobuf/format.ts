@@ -13,12 +13,14 @@ import type { Message } from "./runtime/model.js";
 export interface ProtobufOptions extends EngineOptions {
   /** Decoded bytes are views of the input. By default they are copies. */
   zeroCopy?: boolean;
+  /** Refuses an unknown field, or one with another wire type than the declared one. By default they are kept. */
+  strict?: boolean;
 }
 
 /** The protobuf format: its options, its planner and its two engines. */
 export const PROTOBUF: Format<ProtobufOptions, Message, Routines, Codec<unknown>> = {
-  rules: { zeroCopy: BOOLEAN },
-  defaults: { zeroCopy: false },
+  rules: { zeroCopy: BOOLEAN, strict: BOOLEAN },
+  defaults: { zeroCopy: false, strict: false },
   plan: planOf,
   compile: { write: compileWrite, read: compileRead },
   interpret: (plan, settings) => ({

@@ -4,7 +4,7 @@ import { PROTOBUF } from "./format.js";
 
 export type { ProtobufOptions } from "./format.js";
 export { type TagOptions, tag } from "./plan/tag.js";
-export { toProto } from "./print/proto.js";
+export { type ProtoFileOptions, toProto } from "./print/proto.js";
 
 const entry = entryPoints(cachedCodecs(PROTOBUF));
 
