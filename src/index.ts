@@ -4,6 +4,6 @@ export type { Endian } from "./bytes/endian.js";
 export type { ByteSource } from "./bytes/input.js";
 export { ByteReader, type ReaderOptions } from "./bytes/reader.js";
 export { ByteWriter, type WriterOptions } from "./bytes/writer.js";
-export { configure } from "./codec/cache.js";
 export type { Codec, Engine } from "./codec/contract.js";
+export { configure } from "./codec/settings.js";
 export { BytecastError, DecodeError, EncodeError, type ErrorCode, SchemaError } from "./errors.js";

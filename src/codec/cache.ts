@@ -1,30 +1,12 @@
 import { type Code, js } from "../codegen/code.js";
 import { CodeRefused, Program } from "../codegen/program.js";
-import { BOOLEAN, checkOptions, isCount, type Rule } from "../options.js";
+import { BOOLEAN, checkOptions, type Rule } from "../options.js";
 import { withJsonAllowance } from "../runtime/limits.js";
 import type { Schema } from "../runtime/model.js";
 import { rootName } from "../runtime/paths.js";
 import { schemaOf } from "../schema/resolve.js";
 import type { Engine, EngineOptions, Settings } from "./contract.js";
-
-const ENGINE: Rule = ["auto", "compiled", "interpreted"];
-const MAX_DEPTH: Rule = { expected: "a positive integer", test: (value) => isCount(value) && value > 0 };
-
-const MAX_ITEMS: Rule = { expected: "a count or Infinity", test: (value) => isCount(value) || value === Infinity };
-
-let defaultEngine: Engine = "auto";
-const resets: (() => void)[] = [];
-
-/** Registers a way to drop what was chosen under an earlier default engine. */
-export function onConfigure(reset: () => void): void {
-  resets.push(reset);
-}
-
-/** Sets the engine of codecs that are asked for without one. Codecs already held stay as they are. */
-export function configure(options: { engine?: Engine }): void {
-  defaultEngine = checkOptions<{ engine: Engine }>(options, { engine: ENGINE }, "", "option").engine ?? defaultEngine;
-  for (const reset of resets) reset();
-}
+import { defaultEngine, ENGINE, MAX_DEPTH, MAX_ITEMS, onConfigure } from "./settings.js";
 
 /** What a format gives to get a cached `codec` function. `Plan` is a type in the format's own terms. */
 export interface Format<Options extends EngineOptions, Plan, Routines, Result> {

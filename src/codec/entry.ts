@@ -1,8 +1,8 @@
 import type { Infer, Plain, Type } from "../../decorators/typing.js";
 import type { ByteSource } from "../bytes/input.js";
 import { SchemaError, show } from "../errors.js";
-import { onConfigure } from "./cache.js";
 import type { Codec } from "./contract.js";
+import { onConfigure } from "./settings.js";
 
 /** A format's `codec`, `serialize` and `deserialize`. */
 export interface EntryPoints<Options> {
