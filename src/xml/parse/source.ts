@@ -1,18 +1,11 @@
-import type { Encoding } from "../../bytes/encodings.js";
 import { ENCODINGS } from "../../bytes/encodings.js";
 import { probed, strictDecoder } from "../../bytes/host-text.js";
-import { ByteReader } from "../../bytes/reader.js";
-import { encodeUtf8, LONE_SURROGATE, pointAt } from "../../bytes/text-write.js";
-import { DecodeError, type ErrorCode, show } from "../../errors.js";
+import type { ByteReader } from "../../bytes/reader.js";
+import { decoded, markedSource, type Source, unsupported } from "../../bytes/text-source.js";
+import { LONE_SURROGATE, pointAt } from "../../bytes/text-write.js";
+import { show } from "../../errors.js";
 
-/** A document as text. Until an error leaves this folder, its `offset` is an index in that text. */
-export interface Source {
-  /** Without its byte-order mark. Where there is a fault, only what comes before it. */
-  readonly text: string;
-  readonly fault?: { readonly code: ErrorCode; readonly reason: string };
-  /** Turns an index in the text into an offset in the input. */
-  offsetOf(index: number): number;
-}
+export { positionIn, type Source } from "../../bytes/text-source.js";
 
 function invalid(encoding: string, byte: number): Source["fault"] {
   const found = `found the byte 0x${byte.toString(16).toUpperCase()}, which starts no character in it`;
@@ -34,30 +27,6 @@ export function sourceOfText(given: string): Source {
   if (half < 0) return { text, offsetOf };
   const reason = `expected well-formed text, found half of a surrogate pair, ${pointAt(text, half)}`;
   return { text: text.slice(0, half), fault: { code: "text", reason }, offsetOf };
-}
-
-function decoded(reader: ByteReader, start: number, encoding: Encoding): Source {
-  const { read, unit } = ENCODINGS[encoding];
-  const through = (end: number, fault?: Source["fault"]): Source => {
-    const text = read(reader, start, end);
-    const sizeOf = (index: number) => (encoding === "utf8" ? encodeUtf8(text.slice(0, index)).length : index * unit);
-    return { text, fault, offsetOf: (index) => start + sizeOf(index) };
-  };
-  try {
-    return through(reader.end);
-  } catch (error) {
-    if (!(error instanceof DecodeError)) throw error;
-    const { code, reason, offset } = error;
-    if (encoding === "utf16le") return through(offset, { code, reason });
-    return through(offset, invalid(encoding === "utf8" ? "UTF-8" : "ASCII", reader.buffer[offset]));
-  }
-}
-
-function utf16be({ buffer, end }: ByteReader, start: number): Source {
-  const swapped = new ByteReader(buffer.slice(start, end));
-  const { view } = swapped;
-  for (let at = 0; at + 1 < swapped.end; at += 2) view.setUint16(at, view.getUint16(at), true);
-  return { ...decoded(swapped, 0, "utf16le"), offsetOf: (index) => start + index * 2 };
 }
 
 /** The bytes 0x80 to 0x9F. Node 20's `TextDecoder` reads them as Latin-1, so that € and curly quotes are lost. */
@@ -95,11 +64,6 @@ function decodeUntil(label: string, bytes: Uint8Array, limit: number): { text: s
     }
   }
   return reached;
-}
-
-function unsupported(encoding: string, start: number): Source {
-  const reason = `expected an encoding that this runtime can read, found ${encoding}; save the file as UTF-8`;
-  return { text: "", fault: { code: "unsupported", reason }, offsetOf: () => start };
 }
 
 /** The host's decoder for an encoding, unless it is a polyfill that ignores the label, `fatal` or `stream`. */
@@ -149,34 +113,16 @@ function declaredEncoding(reader: ByteReader): string {
 
 /** Decodes the rest of a reader. A byte-order mark decides, then the width of the first `<`, then the declaration. */
 export function sourceOfBytes(reader: ByteReader): Source {
-  const { buffer, offset: start, end } = reader;
-  const [first, second, third, fourth] = buffer.subarray(start, Math.min(start + 4, end));
-  if (first === 0xef && second === 0xbb && third === 0xbf) return decoded(reader, start + 3, "utf8");
-  if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) return unsupported("UTF-32 or no text", start);
-  if (first === 0xff && second === 0xfe) return decoded(reader, start + 2, "utf16le");
-  if (first === 0xfe && second === 0xff) return utf16be(reader, start + 2);
-  if (second === 0) return decoded(reader, start, "utf16le");
-  if (first === 0) return utf16be(reader, start);
+  const marked = markedSource(reader, invalid);
+  if (marked) return marked;
+  const start = reader.offset;
   const label = declaredEncoding(reader);
   // A declaration that can be read a byte at a time is not in a wide encoding, whatever it says.
   if (
     /^(|utf-?(8|16|32)-?(le|be)?|unicode(fffe)?|ucs-?2|iso-10646-ucs-2|(x-)?unicode-?[12]-?[01]-?utf-?8)$/i.test(label)
   )
-    return decoded(reader, start, "utf8");
-  if (/^((us-)?ascii|ansi_x3\.4-1968)$/i.test(label)) return decoded(reader, start, "ascii");
+    return decoded(reader, start, "utf8", invalid);
+  if (/^((us-)?ascii|ansi_x3\.4-1968)$/i.test(label)) return decoded(reader, start, "ascii", invalid);
   if (/^(windows-1252|cp1252|iso[-_]?8859-1|latin-?1)$/i.test(label)) return windows1252(reader);
   return legacy(reader, label);
-}
-
-/** The line and column of an index, both from 1. */
-export function positionIn(text: string, index: number): { line: number; column: number } {
-  let line = 1;
-  let start = 0;
-  for (let at = 0; at < index; at++) {
-    const unit = text.charCodeAt(at);
-    if (unit !== 0x0a && (unit !== 0x0d || text.charCodeAt(at + 1) === 0x0a)) continue;
-    line++;
-    start = at + 1;
-  }
-  return { line, column: index - start + 1 };
 }
