@@ -7,10 +7,11 @@ import { STRING } from "../scalars.js";
 import { logicalType } from "./define.js";
 
 /** JSON has no classes for `maxDepth` to count, so its arrays and objects have a limit of their own. */
-const MAX_DEPTH = 512;
-const TOO_DEEP = `expected JSON that nests at most ${MAX_DEPTH} deep`;
+export const MAX_DEPTH = 512;
+export const TOO_DEEP = `expected JSON that nests at most ${MAX_DEPTH} deep`;
 
-function isPlain(value: object): boolean {
+/** Says whether an object is one that JSON could have given. */
+export function isPlain(value: object): boolean {
   const prototype = Object.getPrototypeOf(value);
   return prototype === null || (Object.getPrototypeOf(prototype) === null && hasTag(value, "Object"));
 }
