@@ -84,6 +84,16 @@ function xmlRecipe(text: string, random: Random): Partial<Recipe> {
   ])();
 }
 
+/** Repeats an item or a member at the start of an array or object. */
+function jsonRecipe(text: string, random: Random): Partial<Recipe> {
+  const bracket = random.pick([...text.matchAll(/[[{](?!\s*[\]}])/g)]);
+  if (!bracket) return {};
+  const value = random.pick(["{}", "[]", "0", "null", '"@@@@"', '{"$ref":"@@@@"}', '{"$id":"@@@@"}']);
+  const opening = `${bracket[0] === "{" ? '"@@@@":' : ""}${value},`;
+  const serial = opening.includes("@@@@") ? opening.indexOf("@@@@") : undefined;
+  return { head: text.slice(0, bracket.index + 1), opening, tail: text.slice(bracket.index + 1), serial };
+}
+
 /** Chooses pieces of a sound or mutated message to repeat or to nest. */
 export function drawRecipe(subject: Subject, format: Format, random: Random): Recipe {
   const message = (random.oneIn(3) ? mutant(subject, random) : random.pick(subject.seeds)).slice(0, 4000);
@@ -93,6 +103,7 @@ export function drawRecipe(subject: Subject, format: Format, random: Random): Re
   const [head, opening, tail] = [text.slice(0, start), text.slice(start, stop), text.slice(stop)];
   const plain: Recipe = { head, opening, middle: "", closing: "", tail };
   if (format === "xml" && !random.oneIn(4)) return { ...plain, ...xmlRecipe(text, random) };
+  if (format === "json" && !random.oneIn(4)) return { ...plain, ...jsonRecipe(text, random) };
   const afterNumber = Math.min(readVarint(message, start).end, text.length);
   const piece = text.slice(afterNumber, afterNumber + random.size(16)) || "\0";
   const item = random.pick([piece, piece, "\0", "\x01"]);

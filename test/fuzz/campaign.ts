@@ -21,13 +21,14 @@ interface Method {
 /** Even a round of the largest messages has this many. */
 const LEAST_INPUTS = 4;
 
-const ALL: Format[] = ["positional", "layouts", "protobuf", "xml"];
+const ALL: Format[] = ["positional", "layouts", "protobuf", "xml", "json"];
 
 const METHODS: Record<Exclude<Target, "growth">, Method> = {
   positional: { formats: ["positional"], trials: messageTrials, inputs: 30_000 },
   layouts: { formats: ["layouts"], trials: messageTrials, inputs: 30_000 },
   protobuf: { formats: ["protobuf"], trials: messageTrials, inputs: 10_000 },
   xml: { formats: ["xml"], trials: messageTrials, inputs: 1000 },
+  json: { formats: ["json"], trials: messageTrials, inputs: 3000 },
   envelope: { formats: ALL, trials: envelopeTrials, inputs: 600 },
   frames: { formats: ALL, trials: frameTrials, inputs: 300 },
   files: { formats: ALL, trials: fileTrials, inputs: 60 },
@@ -37,7 +38,7 @@ const METHODS: Record<Exclude<Target, "growth">, Method> = {
 function scaleOf(turn: number, format: Format): Scale {
   if (turn % 10 === 3) return "long";
   if (turn % 20 === 5) return "deep";
-  return turn % (format === "xml" ? 400 : 100) === 7 ? "huge" : "plain";
+  return turn % (format === "xml" || format === "json" ? 400 : 100) === 7 ? "huge" : "plain";
 }
 
 async function runRound(job: Job, target: Target, turn: number, random: Random): Promise<void> {
@@ -61,7 +62,7 @@ async function runRound(job: Job, target: Target, turn: number, random: Random):
     if (scale === "huge") tally.huge++;
     const { code, path = "" } = (outcome.error ?? {}) as Partial<DecodeError>;
     // Long inputs and deep errors take more time, so they use more of the round. A clock would make runs differ.
-    budget -= 1 + input.length / (format === "xml" ? 1000 : 60) + path.length / 40;
+    budget -= 1 + input.length / (format === "xml" || format === "json" ? 1000 : 60) + path.length / 40;
     if (code) tally.codes[code] = (tally.codes[code] ?? 0) + 1;
     else tally.accepted++;
     if (fault) {

@@ -21,9 +21,9 @@ test.each([
   const { tallies, costs, findings } = await supervise(await bundleCampaign(isPortable), { ...options, seed });
   // That finding rests on a clock.
   expect(findings.filter((finding) => !finding.includes("super-linear growth"))).toEqual([]);
-  expect(new Set(costs.map(({ format }) => format)).size).toBe(4);
+  expect(new Set(costs.map(({ format }) => format)).size).toBe(5);
   expect(Object.keys(tallies)).toEqual(TARGETS);
-  for (const { inputs, accepted, long } of Object.values(tallies).slice(0, 4)) {
+  for (const { inputs, accepted, long } of Object.values(tallies).slice(0, 5)) {
     expect([accepted > 0, accepted < inputs, long > 0]).toEqual([true, true, true]);
   }
 });

@@ -1,4 +1,5 @@
 import * as b from "bytecast";
+import * as json from "bytecast/json";
 import * as protobuf from "bytecast/protobuf";
 import * as xml from "bytecast/xml";
 import fc from "fast-check";
@@ -7,6 +8,7 @@ import { graphs } from "../support/graphs.js";
 import { type Sample, samples } from "../support/schemas.js";
 import { CASES } from "../xml/cases.js";
 import { type Mutator, mutateBytes } from "./mutate-bytes.js";
+import { mutateJson } from "./mutate-json.js";
 import { mutateProtobuf } from "./mutate-protobuf.js";
 import { mutateXml } from "./mutate-xml.js";
 import type { Random } from "./random.js";
@@ -46,6 +48,13 @@ const FORMATS = {
     mutate: mutateXml,
     options: { indent: [false, true], strict: [false, true] },
     types: fc.oneof(plain, layouts, fc.constantFrom(...documents)),
+  },
+  json: {
+    // It has one engine, which stands on both sides of each comparison.
+    codec: (type: b.Type, { engine: _, ...options }: b.CodecOptions) => json.codec(type, options),
+    mutate: mutateJson,
+    options: { indent: [false, true], strict: [false, true] },
+    types: fc.oneof(plain, layouts, graphs),
   },
 };
 

@@ -5,7 +5,17 @@ import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 import { build } from "esbuild";
 
-export const TARGETS = ["positional", "layouts", "protobuf", "xml", "envelope", "frames", "files", "growth"] as const;
+export const TARGETS = [
+  "positional",
+  "layouts",
+  "protobuf",
+  "xml",
+  "json",
+  "envelope",
+  "frames",
+  "files",
+  "growth",
+] as const;
 export type Target = (typeof TARGETS)[number];
 
 /**

@@ -37,6 +37,13 @@ describe.each(["default", "require"])("the build for %s", (condition) => {
     });
   });
 
+  test("json loads no other format, and no compiler", () => {
+    expect(reach(exports["./json"][condition], "browser")).toEqual({
+      folders: ["bytes", "codec", "json", "runtime", "schema"],
+      outside: ["reflect-metadata"],
+    });
+  });
+
   test.each(["./compress", "./stream"])("%s takes zlib on Node, and pako elsewhere", (entry) => {
     expect(reach(exports[entry][condition], "browser").outside).toEqual(["pako"]);
     const { outside } = reach(exports[entry][condition], "node");

@@ -26,6 +26,10 @@ const EXPORTS = {
     values: "codec deserialize fromXml serialize toXml xmlArrayItem xmlAttribute xmlElement xmlRoot xmlText",
     types: "XmlElementOptions XmlOptions XmlRootOptions",
   },
+  "./json": {
+    values: "codec deserialize fromJson fromPlain serialize toJson toPlain",
+    types: "JsonOptions",
+  },
   "./compress": {
     values: "compress compressAsync compressed decompress decompressAsync fromBase64 toBase64",
     types: "Algorithm CompressOptions CompressedOptions DecompressOptions Filter Level",

@@ -1,0 +1,180 @@
+import { DecodeError } from "../../errors.js";
+import {
+  canBeMissing,
+  checkObject,
+  getField,
+  missingValue,
+  omittedValue,
+  setEntry,
+  setField,
+} from "../../runtime/instances.js";
+import { tooDeep } from "../../runtime/limits.js";
+import type { Field, ObjectSchema, PresenceSchema, Schema } from "../../runtime/model.js";
+import { withoutLayout } from "../../runtime/model.js";
+import { fieldSegment, within } from "../../runtime/paths.js";
+import { hasOtherAbsence, isAbsent, normalizer } from "../../runtime/values.js";
+import { holdsShared, linksToItself } from "../../schema/graph.js";
+import { showNode } from "../parse/nodes.js";
+import type { Mapping, Reading, Writing } from "../runtime/state.js";
+import { type Found, Keys, valuesInOrder } from "./keys.js";
+import { looksBack, meetsCondition } from "./looking-back.js";
+import { isUnchanged, type Shortcut, shortcutOf } from "./shortcuts.js";
+
+/** A field in JSON's terms. */
+export interface Member {
+  readonly field: Field;
+  readonly mapping: Mapping;
+  readonly shortcut: Shortcut;
+  /** Its `optional`, if undefined is written by leaving the key out. */
+  readonly omits: PresenceSchema | undefined;
+}
+
+/** A field with a default cannot leave its key out, since a reader would take the default. */
+function omitsOf(field: Field): PresenceSchema | undefined {
+  const type = withoutLayout(field.type);
+  return type.kind === "presence" && type.absent === undefined && !field.makeDefault ? type : undefined;
+}
+
+/** Plans a field. */
+export function planMember(field: Field, mappingOf: (type: Schema) => Mapping): Member {
+  const omits = omitsOf(field);
+  return {
+    field,
+    mapping: mappingOf(omits && hasOtherAbsence(omits) ? omits.inner : field.type),
+    shortcut: shortcutOf(field),
+    omits,
+  };
+}
+
+function unwanted(node: unknown, offset: number): DecodeError {
+  const reason = `expected no value, since the field's condition is false, found ${showNode(node)}`;
+  const cure = "remove it, or change the fields that the condition reads";
+  return new DecodeError("condition", `${reason}; ${cure}`, { offset });
+}
+
+/** It has no name, so that a debugger shows the class's. */
+function blankConstructor(): unknown {
+  // biome-ignore lint/complexity/useArrowFunction: it is called with `new`
+  return function () {};
+}
+
+/**
+ * Makes blank objects that are about to get these keys. Unlike `Object.create`, a constructor leaves room for them
+ * inside the object. And V8 turns an object into a slow table when it gets over a dozen keys by `object[key] = value`,
+ * unless a living sample was given the same ones by definition.
+ */
+function maker(prototype: object, keys: readonly string[]): () => Record<string, unknown> {
+  const Blank = blankConstructor() as new () => Record<string, unknown>;
+  Blank.prototype = prototype;
+  const sample = new Blank();
+  for (const key of keys)
+    Object.defineProperty(sample, key, { value: null, writable: true, enumerable: true, configurable: true });
+  return Object.assign(() => new Blank(), { sample });
+}
+
+function fieldsWriter(schema: ObjectSchema, members: readonly Member[], keys: readonly string[]) {
+  const normalizers = looksBack(schema) ? schema.fields.map(({ type }) => normalizer(type)) : undefined;
+  const make = maker(Object.prototype, keys);
+  const names =
+    schema.create || schema.fields.some(({ access }) => access) ? undefined : schema.fields.map(({ name }) => name);
+  return (owner: object, state: Writing): object => {
+    if (++state.depth > state.settings.maxDepth) throw tooDeep(state.settings.maxDepth);
+    const outer = state.earlier;
+    if (normalizers) state.earlier = [];
+    const plain = make();
+    const values = names && valuesInOrder(owner, names);
+    let index = 0;
+    try {
+      for (; index < members.length; index++) {
+        const { field, mapping, shortcut, omits } = members[index];
+        const value = values ? values[index] : getField(owner, field);
+        if (field.when && !meetsCondition(schema, index, state)) {
+          state.earlier.push(omittedValue(field, value));
+          continue;
+        }
+        if (isUnchanged(shortcut, value)) setEntry(plain, keys[index], value);
+        else if (!omits || !isAbsent(omits, value)) setEntry(plain, keys[index], mapping.write(value, state));
+        if (!normalizers) continue;
+        const normalize = normalizers[index];
+        state.earlier.push(normalize ? normalize(value) : value);
+      }
+    } catch (error) {
+      throw within(error, fieldSegment(members[index].field.name));
+    }
+    state.earlier = outer;
+    state.depth--;
+    return plain;
+  };
+}
+
+function fieldsReader(schema: ObjectSchema, members: readonly Member[], keys: Keys) {
+  const make =
+    schema.create ??
+    maker(
+      schema.class?.prototype ?? Object.prototype,
+      schema.fields.map(({ name }) => name),
+    );
+  const isLink = linksToItself(schema);
+  const postpones = schema.shared || holdsShared(schema);
+
+  function readMember(found: Found, index: number, start: number, state: Reading): unknown {
+    const { field, mapping } = members[index];
+    const node = found.nodes[index];
+    const offset = found.offsets?.[index] ?? start;
+    const isWanted = !field.when || meetsCondition(schema, index, state, offset);
+    if (isWanted && node !== undefined) return mapping.read(node, offset, state);
+    if (isWanted) keys.checkAbsent(found, index, !canBeMissing(field), offset);
+    else if (node != null) throw unwanted(node, offset);
+    return missingValue(field, offset);
+  }
+
+  return (node: unknown, offset: number, state: Reading, marker?: string, shared?: object): object => {
+    const { maxDepth, strict } = state.settings;
+    if (++state.depth > maxDepth) throw tooDeep(maxDepth, offset);
+    if (isLink) state.charge(offset);
+    const found = keys.find(node, offset, strict, marker);
+    const outer = state.earlier;
+    // Each value takes the place of its node.
+    const values = found.nodes;
+    state.earlier = values;
+    let index = 0;
+    try {
+      for (; index < members.length; index++) {
+        if (!isUnchanged(members[index].shortcut, values[index]))
+          values[index] = readMember(found, index, offset, state);
+      }
+    } catch (error) {
+      throw within(error, fieldSegment(members[index].field.name));
+    }
+    state.earlier = outer;
+    state.depth--;
+    const instance = shared ?? make(offset);
+    for (index = 0; index < members.length; index++) setField(instance, members[index].field, values[index]);
+    if (schema.afterDecode && postpones) state.graph.postpone(schema, instance, offset);
+    else schema.afterDecode?.(instance, offset);
+    return instance;
+  };
+}
+
+/** A class or struct is an object. `members` may be filled in afterwards, so that a class can hold itself. */
+export function object(schema: ObjectSchema, members: readonly Member[]): Mapping {
+  const keys = new Keys(schema);
+  const [writeFields, readFields] = [fieldsWriter(schema, members, keys.all), fieldsReader(schema, members, keys)];
+  return {
+    write(value, state) {
+      checkObject(schema, value);
+      if (!schema.shared) return writeFields(value, state);
+      return state.graph.mention(value, schema, () => writeFields(value, state));
+    },
+    read: schema.shared
+      ? (node, offset, state, marker) =>
+          state.graph.mention(
+            node,
+            offset,
+            schema,
+            (fields, start, instance, known) => readFields(fields, start, state, known, instance),
+            marker,
+          )
+      : readFields,
+  };
+}

@@ -1,0 +1,118 @@
+import { SchemaError } from "../../errors.js";
+import { copyValue } from "../../runtime/equality.js";
+import type { ConstantSchema, ConvertedSchema, ObjectSchema, Schema } from "../../runtime/model.js";
+import { withoutLayout } from "../../runtime/model.js";
+import { fieldSegment, rootName } from "../../runtime/paths.js";
+import { checkConstant, constantToWrite } from "../../runtime/values.js";
+import { checkDeclared, checkDeclaredDefault } from "../../schema/declared-values.js";
+import { children, holdsShared } from "../../schema/graph.js";
+import { DEFAULTS } from "../runtime/options.js";
+import { type Mapping, Writing } from "../runtime/state.js";
+import { keyed, list, tuple, withLength } from "./collections.js";
+import { inlineJson, logical } from "./logical.js";
+import { checkConditions, choice, hasChoice } from "./looking-back.js";
+import { type Member, object, planMember } from "./objects.js";
+import { presence } from "./presence.js";
+import { bool, bytes, date, enumeration, float, integer, string } from "./scalars.js";
+import { union } from "./unions.js";
+
+function spell(mapping: Mapping, value: unknown): unknown {
+  return mapping.write(value, new Writing(DEFAULTS, false));
+}
+
+function converted(schema: ConvertedSchema, inner: Mapping, path: string): Mapping {
+  if (holdsShared(schema)) {
+    const reason = "a shared object's fields may be read last, so a conversion cannot take one; use afterDecode";
+    throw new SchemaError("layout", reason, { path });
+  }
+  return {
+    write: (value, state) => inner.write(schema.to(value), state),
+    read: (node, offset, state) => schema.from(inner.read(node, offset, state), offset),
+  };
+}
+
+function constant(schema: ConstantSchema, inner: Mapping, path: string): Mapping {
+  checkDeclared("constant", path, () => spell(inner, schema.value));
+  return {
+    write: (value, state) => inner.write(constantToWrite(schema, value), state),
+    read(node, offset, state) {
+      checkConstant(schema, inner.read(node, offset, state), offset);
+      return copyValue(schema.value);
+    },
+  };
+}
+
+/** One walk over a type, which builds the closures of each part. */
+class Planner {
+  private readonly objects = new Map<ObjectSchema, Mapping>();
+  /** Defaults are tried last, once every class has its members. */
+  readonly lastSteps: (() => void)[] = [];
+
+  mapping(type: Schema, path: string): Mapping {
+    const schema = withoutLayout(type);
+    const of = (inner: Schema) => this.mapping(inner, path);
+    switch (schema.kind) {
+      case "integer":
+        return integer(schema);
+      case "float":
+        return float(schema);
+      case "bool":
+        return bool;
+      case "string":
+      case "interned":
+        return string;
+      case "bytes":
+        return withLength(schema.length, bytes);
+      case "date":
+        return date;
+      case "enum":
+        return enumeration(schema);
+      case "logical":
+        return schema.base ? logical(schema, of(schema.base)) : inlineJson(schema);
+      case "presence":
+        return presence(schema, of(schema.inner));
+      case "array":
+      case "set":
+      case "typedArray":
+        return withLength(schema.length, list(schema, of(schema.item)));
+      case "map":
+      case "record":
+        return withLength(schema.length, keyed(schema, of(schema.key), of(schema.value)));
+      case "tuple":
+        return tuple(schema, schema.items.map(of));
+      case "object":
+        return this.objects.get(schema) ?? this.object(schema, schema.name || path);
+      case "union":
+        return union(schema, children(schema).map(of), spell);
+      case "choice":
+        return choice(schema, new Map(children(schema).map((inner) => [inner, of(inner)])));
+      case "converted":
+        return converted(schema, of(schema.inner), path);
+      case "constant":
+        return constant(schema, of(schema.inner), path);
+    }
+  }
+
+  private object(schema: ObjectSchema, owner: string): Mapping {
+    checkConditions(schema, owner);
+    const members: Member[] = [];
+    const mapping = object(schema, members);
+    this.objects.set(schema, mapping);
+    for (const field of schema.fields) {
+      const path = owner + fieldSegment(field.name);
+      const member = planMember(field, (type) => this.mapping(type, path));
+      members.push(member);
+      if (!hasChoice(field.type))
+        this.lastSteps.push(() => checkDeclaredDefault(field, path, (value) => spell(member.mapping, value)));
+    }
+    return mapping;
+  }
+}
+
+/** Builds both directions for a type, or throws a `SchemaError`. */
+export function planOf(schema: Schema): Mapping {
+  const planner = new Planner();
+  const mapping = planner.mapping(schema, rootName(schema));
+  for (const step of planner.lastSteps) step();
+  return mapping;
+}

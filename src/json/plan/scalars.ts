@@ -1,0 +1,192 @@
+import { fromBase64, toBase64 } from "../../bytes/base64.js";
+import { type IntegerType, integerError } from "../../bytes/integers.js";
+import { checkPrimitive, dateAt, type FloatType, fitsPrimitive } from "../../bytes/primitives.js";
+import { checkWellFormed } from "../../bytes/text-write.js";
+import { DecodeError, show } from "../../errors.js";
+import { enumFromNumber, enumToNumber } from "../../runtime/enums.js";
+import { checkedInput } from "../../runtime/logical/define.js";
+import { isExactNumber } from "../../runtime/logical/json.js";
+import type { EnumSchema } from "../../runtime/model.js";
+import { BOOL, BYTES, DATE, STRING } from "../../runtime/scalars.js";
+import { mismatch } from "../../runtime/values.js";
+import { LongNumber, refusal, shapeOf, wrongShape } from "../parse/nodes.js";
+import type { Mapping } from "../runtime/state.js";
+
+const WIDEN = "correct the value, or use a type that can hold it";
+
+function bigInteger(type: IntegerType): Mapping {
+  const expected = `${type.name}, an integer from ${type.min} to ${type.max}`;
+  return {
+    write(value) {
+      checkPrimitive(type, value);
+      return String(value);
+    },
+    read(node, offset) {
+      const given = node instanceof LongNumber ? node.spelling : node;
+      if (typeof given !== "string" && typeof given !== "number" && typeof given !== "bigint")
+        throw wrongShape(expected, node, offset);
+      const isExact = typeof given === "number" ? Number.isSafeInteger(given) : /^-?\d{1,40}$/.test(String(given));
+      if (!isExact) {
+        const code = shapeOf(node) === "number" ? "range" : "invalid";
+        throw refusal(code, `${expected}, with every digit exact`, node, offset, "write it as a string of digits");
+      }
+      const value = BigInt(given);
+      if (value >= type.min && value <= type.max) return value;
+      throw refusal("range", expected, node, offset, WIDEN);
+    },
+  };
+}
+
+/** An integer is a number, and one of 64 bits a decimal string. */
+export function integer(type: IntegerType): Mapping {
+  if (type.big) return bigInteger(type);
+  const [min, max] = [Number(type.min), Number(type.max)];
+  const expected = `${type.name}, an integer from ${min} to ${max}`;
+  // Adding 0 turns -0 into 0.
+  return {
+    write(value) {
+      if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) return value + 0;
+      throw integerError(type, value);
+    },
+    read(node, offset) {
+      if (typeof node === "number" && Number.isInteger(node) && node >= min && node <= max) return node + 0;
+      throw shapeOf(node) === "number"
+        ? refusal("range", expected, node, offset, WIDEN)
+        : wrongShape(expected, node, offset);
+    },
+  };
+}
+
+/** Returns the value of a long number, unless that would round an integer or overflow. */
+export function exactNumber(node: LongNumber, offset: number): number {
+  if (isExactNumber(node.spelling)) return Number(node.spelling);
+  const cure = "declare it as i64 or u64, or send it as a string";
+  throw refusal("range", "a number that JavaScript can hold without rounding", node, offset, cure);
+}
+
+/** A short number that is the same in single precision, such as 0.1 for 0.10000000149011612. */
+function shortSingle(single: number): number {
+  if (Number.isSafeInteger(single)) return single;
+  for (let digits = 6; digits <= 9; digits++) {
+    const short = Number(single.toPrecision(digits));
+    if (Math.fround(short) === single) return short;
+  }
+  return single;
+}
+
+/** A float is a number, or the name of one that is not finite. */
+export function float(type: FloatType): Mapping {
+  const isSingle = type.bits === 32;
+  return {
+    write(value, state) {
+      checkPrimitive(type, value);
+      if (!Number.isFinite(value)) return String(value);
+      const number = isSingle ? shortSingle(Math.fround(value as number)) : value;
+      if (Object.is(number, -0)) state.needsCare = true;
+      return number;
+    },
+    read(node, offset) {
+      let number: number;
+      if (typeof node === "number") number = node;
+      else if (node instanceof LongNumber) number = exactNumber(node, offset);
+      else if (node === "NaN" || node === "Infinity" || node === "-Infinity") number = Number(node);
+      else throw wrongShape("a number", node, offset);
+      if (!isSingle) return number;
+      if (fitsPrimitive(type, number)) return Math.fround(number);
+      throw refusal("range", "a number that f32 can hold", node, offset, "use f64");
+    },
+  };
+}
+
+export const bool: Mapping = {
+  write(value) {
+    checkPrimitive(BOOL, value);
+    return value;
+  },
+  read(node, offset) {
+    if (typeof node === "boolean") return node;
+    throw wrongShape("true or false", node, offset);
+  },
+};
+
+export const string: Mapping = {
+  write(value) {
+    if (typeof value !== "string") throw mismatch(STRING, value);
+    checkWellFormed(value);
+    return value;
+  },
+  read(node, offset) {
+    if (typeof node !== "string") throw wrongShape("a string", node, offset);
+    return checkedInput(checkWellFormed, node, offset);
+  },
+};
+
+export const bytes: Mapping = {
+  write(value) {
+    checkPrimitive(BYTES, value);
+    return toBase64(value as Uint8Array);
+  },
+  read(node, offset) {
+    if (typeof node !== "string") throw wrongShape("a string of base64", node, offset);
+    try {
+      return fromBase64(node);
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      throw new DecodeError("text", error.reason, { offset });
+    }
+  },
+};
+
+const ISO_8601 =
+  /^((?:[+-]\d\d)?\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
+
+/** With no zone the time is UTC. Digits finer than a millisecond are dropped. */
+export const date: Mapping = {
+  write(value) {
+    checkPrimitive(DATE, value);
+    return (value as Date).toISOString();
+  },
+  read(node, offset) {
+    const expected = "an ISO 8601 date such as 2020-04-03 or 2020-04-03T14:30:00Z";
+    if (typeof node !== "string") throw wrongShape(expected, node, offset);
+    const [, day, time = "00:00", second = "00", fraction = "", sign, hours = 0, minutes = 0] =
+      ISO_8601.exec(node) ?? [];
+    const spelling = `${day}T${time}:${second}.${fraction.slice(0, 3).padEnd(3, "0")}Z`;
+    const local = new Date(spelling);
+    // Some hosts read February 30 as a day in March.
+    if (Number.isNaN(local.getTime()) || local.toISOString() !== spelling)
+      throw refusal("invalid", expected, node, offset, "write a year, a month and a day that exist, in that order");
+    return dateAt(local.getTime() - (Number(hours) * 60 + Number(minutes)) * (sign === "-" ? -60_000 : 60_000), offset);
+  },
+};
+
+/** An enum is its member's name, or its number where no one name fits. */
+export function enumeration(schema: EnumSchema): Mapping {
+  const { members } = schema;
+  const nameByValue = new Map<unknown, string>(members.toReversed().map(({ value, name }) => [value, name]));
+  const valueByName = new Map<unknown, unknown>(members.map(({ name, value }) => [name, value]));
+  const names = members.slice(0, 8).map(({ name }) => show(name));
+  const expected = names.length === 0 ? "an integer" : `one of ${names.join(", ")}${members.length > 8 ? ", …" : ""}`;
+  return {
+    write: (value) => nameByValue.get(value) ?? enumToNumber(schema, value) + 0,
+    read(node, offset) {
+      const value = valueByName.get(node);
+      if (value !== undefined) return value;
+      if (shapeOf(node) === "number")
+        return enumFromNumber(
+          schema,
+          node instanceof LongNumber ? Number(node.spelling) : (node as number) + 0,
+          offset,
+        );
+      if (typeof node !== "string") throw wrongShape(expected, node, offset);
+      const near = members.find(({ name, value }) => value === node || name.toLowerCase() === node.toLowerCase());
+      throw refusal(
+        "enum",
+        expected,
+        node,
+        offset,
+        near ? `write ${show(near.name)}` : "correct it, or add the member",
+      );
+    },
+  };
+}
