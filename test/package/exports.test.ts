@@ -27,6 +27,10 @@ const EXPORTS = {
       "codec deserialize fromXml serialize toXml xmlArrayItem xmlAttribute xmlChoice xmlDate xmlElement xmlInner xmlKeyed xmlRoot xmlText",
     types: "XmlElementOptions XmlOptions XmlRootOptions",
   },
+  "./json": {
+    values: "codec deserialize fromJson fromPlain serialize toJson toPlain",
+    types: "JsonOptions",
+  },
   "./compress": {
     values: "compress compressAsync compressed decompress decompressAsync fromBase64 toBase64",
     types: "Algorithm CompressOptions CompressedOptions DecompressOptions Filter Level",
