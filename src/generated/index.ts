@@ -21,7 +21,6 @@ export {
   findByte,
   isTerminator,
   isTruncation,
-  missingField,
   paddingTo,
   textTooLong,
   tooManyItems,
@@ -52,9 +51,20 @@ export {
 } from "../bytes/varint.js";
 export { complete } from "../errors.js";
 export { planOf } from "../protobuf/plan/planner.js";
+export { isDefault, keepStated, missingField, wasStated } from "../protobuf/runtime/defaults.js";
 export { checkImplied, entrySegment, missingCase, selectedCase, zeroOf } from "../protobuf/runtime/members.js";
+export { undeclared } from "../protobuf/runtime/strict.js";
 export { putTimestamp, readTimestamp } from "../protobuf/runtime/timestamp.js";
-export { keepUnknown, noteUnknown, UNKNOWN, writeUnknown } from "../protobuf/runtime/unknown.js";
+export {
+  holdsStranger,
+  isStranger,
+  keepUnknown,
+  mustLead,
+  noteStranger,
+  noteUnknown,
+  UNKNOWN,
+  writeUnknown,
+} from "../protobuf/runtime/unknown.js";
 export {
   addRange,
   outOfRange,
@@ -62,11 +72,13 @@ export {
   readBigVarint,
   readBool,
   readExtent,
+  readGroupExtent,
   readTag,
   readVarint,
 } from "../protobuf/runtime/wire.js";
 export { checkDistinct, duplicate, finishList, keyNormalizer, putRecordEntry } from "../runtime/collections.js";
 export { enumError, enumFromNumber, enumToNumber, unknownMember } from "../runtime/enums.js";
+export { copyValue } from "../runtime/equality.js";
 export { checkObject, missingValue, omittedValue } from "../runtime/instances.js";
 export { countItems, tooDeep, tooLong } from "../runtime/limits.js";
 export { itemSegment, keySegment, valueSegment, within } from "../runtime/paths.js";
