@@ -53,7 +53,9 @@ export function stackedVariant(
 ): Pick<Variant, "type" | "annotations"> {
   if (!Array.isArray(entry)) return { type: resolve(entry) };
   const record = { name: "", declarations: declarationsOf(entry) };
-  const { type, annotations } = buildField(record, path, (declaration) => resolve(fieldDecorator(declaration)));
+  const { type, annotations } = buildField(record, { path, earlier: [], names: [] }, (declaration) =>
+    resolve(fieldDecorator(declaration)),
+  );
   for (const key of annotations.keys()) if (key !== "tag") throw refuse(`a variant takes no @${key}; remove it`, path);
   return { type, annotations };
 }

@@ -1,6 +1,6 @@
 import { SchemaError } from "../../errors.js";
 import { soFar } from "../../runtime/instances.js";
-import type { ChoiceSchema, Field, ObjectSchema, Schema } from "../../runtime/model.js";
+import type { ChoiceSchema, Field, FieldReference, ObjectSchema, Schema } from "../../runtime/model.js";
 import { fieldSegment } from "../../runtime/paths.js";
 import { chosenType } from "../../runtime/unions.js";
 import { children, holdsShared } from "../../schema/graph.js";
@@ -26,7 +26,7 @@ export function meetsCondition(schema: ObjectSchema, index: number, state: Progr
 /** A variant that an earlier field names needs no mark of its own. */
 export function choice(schema: ChoiceSchema, cases: ReadonlyMap<Schema, Mapping>): Mapping {
   const chosen = (state: Progress, offset?: number) =>
-    cases.get(chosenType(schema, state.earlier[schema.field.index], offset)) as Mapping;
+    cases.get(chosenType(schema, state.earlier[(schema.field as FieldReference).index], offset)) as Mapping;
   return {
     write: (value, state) => chosen(state).write(value, state),
     read: (node, offset, state) => chosen(state, offset).read(node, offset, state),
