@@ -1,5 +1,6 @@
 import "./host-check.js";
-import "reflect-metadata";
+// This build lacks only the stand-ins for Map and Set, which every host has.
+import "reflect-metadata/lite";
 import { SchemaError } from "../src/errors.js";
 import { DECLARATION, type Declaration } from "./declaration.js";
 

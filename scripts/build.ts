@@ -29,6 +29,11 @@ function portable(declarations: string): string {
   return text.replace(/^ +private (?!constructor).*\n/gm, "");
 }
 
+/** Tells bundlers that making a decorator does nothing else, so that they drop those which a program does not use. */
+function markAsPure(path: string): void {
+  writeFileSync(path, readFileSync(path, "utf8").replace(/^export const \w+ = (?=[\w.]+\()/gm, "$&/* @__PURE__ */ "));
+}
+
 rmSync("dist", { recursive: true, force: true });
 tsc("tsconfig.build.json");
 tsc("tsconfig.cjs.json");
@@ -41,5 +46,6 @@ chmodSync("dist/esm/src/protoc-plugin/main.js", 0o755);
 for (const path of filesIn("dist")) {
   if (path.endsWith(".d.ts")) writeFileSync(path, portable(readFileSync(path, "utf8")));
 }
+for (const path of filesIn("dist/esm/decorators")) if (path.endsWith(".js")) markAsPure(path);
 for (const path of filesIn("dist/cjs")) markAsCommonJs(path);
 chmodSync("dist/esm/src/cli/main.js", 0o755);

@@ -64,7 +64,7 @@ function shuffled<T>(items: readonly T[], seed: number): T[] {
  * A turn counts by its mean, so that garbage collection is paid for; the figure is the median turn.
  */
 export function race(contenders: readonly Contender[], options: RaceOptions = {}): Record<string, number> {
-  const { rounds = Number(process.env.BENCH_ROUNDS ?? 7), turn = 100, keep = true, rivals = [] } = options;
+  const { rounds = Number(globalThis.process?.env.BENCH_ROUNDS ?? 7), turn = 100, keep = true, rivals = [] } = options;
   const turns = new Map(contenders.map((entry) => [entry, [] as number[]]));
   const best = (entry: Contender) => Math.min(...(turns.get(entry) ?? []));
   let running = contenders;
@@ -78,7 +78,7 @@ export function race(contenders: readonly Contender[], options: RaceOptions = {}
       running = running.filter((entry) => !rivals.includes(entry.name) || best(entry) <= 2 * lead);
     }
   }
-  process.stderr.write(".");
+  globalThis.process?.stderr.write(".");
   results.length = 0;
   return Object.fromEntries([...turns].map(([{ name }, times]) => [name, median(times)]));
 }

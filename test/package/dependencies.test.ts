@@ -23,7 +23,7 @@ describe.each(["default", "require"])("the build for %s", (condition) => {
   test.each(["node", "browser"])("the main entry loads no other, and only reflect-metadata, for %s", (platform) => {
     expect(reach(exports["."][condition], platform)).toEqual({
       folders: ["binary", ...CORE],
-      outside: ["reflect-metadata"],
+      outside: ["reflect-metadata/lite"],
     });
   });
 
@@ -33,14 +33,14 @@ describe.each(["default", "require"])("the build for %s", (condition) => {
   ])("%s loads no other format, and nothing of Node", (name, packages) => {
     expect(reach(exports[`./${name}`][condition], "browser")).toEqual({
       folders: [...CORE, name].sort(),
-      outside: ["reflect-metadata", ...packages],
+      outside: ["reflect-metadata/lite", ...packages],
     });
   });
 
   test("json loads no other format, and no compiler", () => {
     expect(reach(exports["./json"][condition], "browser")).toEqual({
       folders: ["bytes", "codec", "json", "runtime", "schema"],
-      outside: ["reflect-metadata"],
+      outside: ["reflect-metadata/lite"],
     });
   });
 

@@ -1,4 +1,5 @@
-import { writeZeros } from "../../bytes/blocks.js";
+import { writeBytes, writeZeros } from "../../bytes/blocks.js";
+import { EMPTY } from "../../bytes/chunks.js";
 import type { ByteReader } from "../../bytes/reader.js";
 import type { ByteWriter } from "../../bytes/writer.js";
 import { DecodeError, EncodeError, show } from "../../errors.js";
@@ -19,9 +20,9 @@ export class OffsetWriteState extends WriteState {
   static override readonly sample = new OffsetWriteState(0, undefined);
 
   private readonly given: Block[] = [];
-  /** The blocks at computed offsets, which lie in a row from `base`. */
-  private readonly computed: Block[] = [];
-  private computedEnd = 0;
+  /** The blocks at computed offsets, as they will lie from `base`, and how many bytes of that they fill. */
+  private computed = EMPTY;
+  private computedSize: number | undefined = undefined;
   private area: number | undefined = undefined;
 
   /** The message starts at `origin`. Without a `base`, the first chance is taken to guess it. */
@@ -43,10 +44,21 @@ export class OffsetWriteState extends WriteState {
   append(writer: ByteWriter, start: number, end: number, multiple: number): number {
     // The field that holds the offset may have no bytes yet, but it will, so 0 is never right.
     this.base ??= Math.max(1, start - this.origin);
-    const free = Math.max(this.base, this.computedEnd);
+    const free = this.base + (this.computedSize ?? 0);
     const offset = free + paddingTo(multiple, free);
-    this.computed.push({ offset, bytes: writer.buffer.slice(start, end), name: "" });
-    this.computedEnd = offset + end - start;
+    const to = offset - this.base;
+    this.computedSize = to + end - start;
+    if (this.computedSize > this.computed.length) {
+      // The message will need this room anyway, and the writer refuses what no message can have.
+      if (this.computedSize > writer.capacity) writer.grow(end, this.computedSize);
+      const earlier = this.computed;
+      this.computed = new Uint8Array(Math.max(this.computedSize, 2 * earlier.length, 64));
+      this.computed.set(earlier);
+    }
+    const [source, target] = [writer.buffer, this.computed];
+    // Making a view costs as much as copying a hundred bytes one by one.
+    if (end - start > 100) target.set(source.subarray(start, end), to);
+    else for (let index = start; index < end; index++) target[to + index - start] = source[index];
     return offset;
   }
 
@@ -61,17 +73,16 @@ export class OffsetWriteState extends WriteState {
     const base =
       this.area ??
       this.given.reduce((most, { offset, bytes }) => Math.max(most, offset + bytes.length), end - this.origin);
-    return this.computed.length > 0 && base !== this.base ? base : undefined;
+    return this.computedSize !== undefined && base !== this.base ? base : undefined;
   }
 
   /** Puts every block in its place, and returns the end of the message. */
   finish(writer: ByteWriter, end: number): number {
     const { origin, area } = this;
-    if (area !== undefined && this.computed.length > 0) {
-      end = moveIntoGap(writer, origin + area, origin + area, end, writeZeros(writer, end, this.computedEnd - area));
-      for (const { offset, bytes } of this.computed.splice(0)) writer.buffer.set(bytes, origin + offset);
-    }
-    for (const { offset, bytes, name } of [...this.given.sort((a, b) => a.offset - b.offset), ...this.computed]) {
+    const computed = this.computed.subarray(0, this.computedSize);
+    const append = (at: number) => writeBytes(writer, at, computed);
+    if (area !== undefined) end = moveIntoGap(writer, origin + area, origin + area, end, append(end));
+    for (const { offset, bytes, name } of this.given.sort((a, b) => a.offset - b.offset)) {
       const start = origin + offset;
       const clash = bytes
         .subarray(0, Math.max(0, end - start))
@@ -83,7 +94,7 @@ export class OffsetWriteState extends WriteState {
       if (start + bytes.length > end) end = writeZeros(writer, end, start + bytes.length - end);
       writer.buffer.set(bytes, start);
     }
-    return end;
+    return area === undefined ? append(end) : end;
   }
 }
 
