@@ -21,6 +21,7 @@ export {
   findByte,
   isTerminator,
   isTruncation,
+  missingField,
   paddingTo,
   textTooLong,
   tooManyItems,
@@ -51,7 +52,7 @@ export {
 } from "../bytes/varint.js";
 export { complete } from "../errors.js";
 export { planOf } from "../protobuf/plan/planner.js";
-export { isDefault, keepStated, missingField, wasStated } from "../protobuf/runtime/defaults.js";
+export { isDefault, keepStated, missingRequired, wasStated } from "../protobuf/runtime/defaults.js";
 export { checkImplied, entrySegment, missingCase, selectedCase, zeroOf } from "../protobuf/runtime/members.js";
 export { undeclared } from "../protobuf/runtime/strict.js";
 export { putTimestamp, readTimestamp } from "../protobuf/runtime/timestamp.js";

@@ -7,7 +7,7 @@ import type { Program } from "../../codegen/program.js";
 import { finishList } from "../../runtime/collections.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { linksToItself } from "../../schema/graph.js";
-import { keepStated, missingField } from "../runtime/defaults.js";
+import { keepStated, missingRequired } from "../runtime/defaults.js";
 import { entrySegment, primitiveZero, zeroOf } from "../runtime/members.js";
 import {
   type Body,
@@ -278,7 +278,7 @@ export class ProtobufReadCompiler {
     switch (shape.kind) {
       case "single": {
         const { element } = shape;
-        const refusal = () => js`throw ${program.use({ missingField })}(${shape.number}, origin);`;
+        const refusal = () => js`throw ${program.use({ missingRequired })}(${shape.number}, origin);`;
         if (isNested(element)) {
           const read = js`${value} = ${this.nested(element, js`${start}, ${stop}, ${more}`)};`;
           if (shape.required) return js`if (${start} < 0) ${refusal()}\n${read}`;

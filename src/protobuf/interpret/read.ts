@@ -5,7 +5,7 @@ import { instanceFrom } from "../../runtime/instances.js";
 import { countItems, LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
 import { fieldSegment, itemSegment, within } from "../../runtime/paths.js";
 import { linksToItself } from "../../schema/graph.js";
-import { isDefault, keepStated, missingField } from "../runtime/defaults.js";
+import { isDefault, keepStated, missingRequired } from "../runtime/defaults.js";
 import { caseSegment, entrySegment, missingCase, zeroOf } from "../runtime/members.js";
 import {
   type Body,
@@ -224,7 +224,7 @@ class ProtobufReadInterpreter {
     const found = all[index];
     switch (shape.kind) {
       case "single":
-        if (shape.required && !found) throw missingField(shape.number, start);
+        if (shape.required && !found) throw missingRequired(shape.number, start);
         if (isNested(shape.element)) return this.nested(shape.element, found?.ranges ?? [start, start]);
         return found ? found.value : (copyValue(shape.default) ?? zeroOf(shape.element, start));
       case "list":

@@ -28,7 +28,7 @@ export function wasStated(owner: object, number: number): boolean {
 }
 
 /** The error for a message at `offset` that lacks a required field. */
-export function missingField(number: number, offset: number): DecodeError {
+export function missingRequired(number: number, offset: number): DecodeError {
   const reason = `expected the required field ${number}, found none; have the sender set it, or make it optional`;
   return new DecodeError("missing", reason, { offset });
 }
