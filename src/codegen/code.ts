@@ -34,16 +34,17 @@ export function join(
   pieces: readonly Code[],
   separator: "\n" | ", " | " | " | " || " | " && " | " + " | " else ",
 ): Code {
-  return new Code(pieces.map((piece) => piece.text).join(separator));
+  // Adding strings links them, where `join` would copy the text again at each level of nesting.
+  let text = pieces[0]?.text ?? "";
+  for (let index = 1; index < pieces.length; index++) text += separator + pieces[index].text;
+  return new Code(text);
 }
 
 /** Lays code out by its braces. A literal is never first or last on a line, so users' names cannot mislead it. */
 export function indent(text: string): string {
   let result = "";
   let depth = 0;
-  for (const untrimmed of text.split("\n")) {
-    const line = untrimmed.trim();
-    if (line === "") continue;
+  for (const line of text.match(/\S(?:[^\n]*\S)?/g) ?? []) {
     if (line[0] === "}") depth--;
     result += `${"  ".repeat(depth)}${line}\n`;
     if (line.endsWith("{")) depth++;

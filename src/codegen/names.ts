@@ -59,7 +59,7 @@ export class Locals {
   /** Names the locals of one function. */
   fill(text: string): string {
     const taken = new Map<string, number>();
-    for (const token of text.match(TOKEN) ?? []) taken.set(token, 1);
+    for (const token of new Set(text.match(TOKEN))) taken.set(token, 1);
     const names: string[] = [];
     const pieces = text.split(GAP);
     for (let at = 1; at < pieces.length; at += 2) {
