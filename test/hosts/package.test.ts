@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -30,6 +30,13 @@ async function expectWorkingInstall(folder: string) {
   const files = readdirSync(join(folder, "node_modules/bytecast"));
   expect(files.filter((name) => name !== "README.md").sort()).toEqual(["LICENSE", "dist", "package.json"]);
   expect(await report(folder, NODE, "--input-type=module", "--eval", PROGRAM)).toEqual({ id: 513 });
+
+  const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  expect(await run(folder, "node_modules/.bin/bytecast", "--version")).toBe(`${version}\n`);
+  writeFileSync(join(folder, "pet.proto"), 'syntax = "proto3"; message Pet { string name = 1; }');
+  const plugin = "--plugin=node_modules/.bin/protoc-gen-bytecast";
+  await run(folder, join(ROOT, "node_modules/.bin/protoc"), plugin, "--bytecast_out=.", "pet.proto");
+  expect(readFileSync(join(folder, "pet.pb.ts"), "utf8")).toContain("export class Pet");
 }
 
 test("the tarball installs and runs outside the checkout", () => expectWorkingInstall(project));

@@ -6,7 +6,7 @@ import { ROOT } from "../support/tsc.js";
 import { COMPILERS, NODE, run } from "./tools.js";
 
 const readme = readFileSync(join(ROOT, "README.md"), "utf8");
-const [install, example, steps] = Array.from(readme.matchAll(/^```\w+\n(.*?)^```/gms), ([, text]) => text);
+const [install, example, , steps] = Array.from(readme.matchAll(/^```\w+\n(.*?)^```/gms), ([, text]) => text);
 
 test.each(COMPILERS.slice(1))("the README's steps run its example in a new project, with tsc %s", async (_, tsc) => {
   const folder = mkdtempSync(join(tmpdir(), "bytecast-readme-"));
