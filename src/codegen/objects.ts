@@ -88,8 +88,18 @@ export function instantiate(program: Program, schema: ObjectSchema, values: read
   return js`${make}(${join([offset, ...values], ", ")})`;
 }
 
+/** Tests for bytes or any kind of array, unless a class among the variants extends it and so comes first. */
+function arrayTest({ variants }: UnionSchema, kind: string, value: Code): Code | undefined {
+  if (!kind.endsWith("Array")) return undefined;
+  if (variants.some(({ object }) => object?.class?.prototype instanceof Reflect.get(globalThis, kind)))
+    return undefined;
+  if (kind === "Array") return js`Array.isArray(${value})`;
+  return js`ArrayBuffer.isView(${value}) && ${value}[Symbol.toStringTag] === ${kind}`;
+}
+
 /** A test that settles the usual case of a variant, if it has one. */
-function quickTest(program: Program, { discriminant }: UnionSchema, variant: Variant, value: Code): Code | undefined {
+function quickTest(program: Program, schema: UnionSchema, variant: Variant, value: Code): Code | undefined {
+  const { discriminant } = schema;
   const { object, values, valueKind } = variant;
   if (object?.class) return js`${value}?.constructor === ${classOf(program, object)}`;
   if (object && discriminant)
@@ -102,7 +112,7 @@ function quickTest(program: Program, { discriminant }: UnionSchema, variant: Var
           " || ",
         )
       : undefined;
-  return /^[a-z]/.test(valueKind) ? js`typeof ${value} === ${valueKind}` : undefined;
+  return /^[a-z]/.test(valueKind) ? js`typeof ${value} === ${valueKind}` : arrayTest(schema, valueKind, value);
 }
 
 /** Evaluates to the index of the variant that `value` belongs to. */
