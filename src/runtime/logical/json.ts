@@ -40,14 +40,26 @@ function spell(value: unknown, depth: number): string {
   return keys ? `{${text}}` : `[${text}]`;
 }
 
-/** Says whether a number in JSON text is read as it is spelled. A fraction may be rounded, but not an integer. */
+/** The digits of a number from the first to the last that is not 0. */
+function significantDigits(spelling: string): string {
+  const digits = spelling.replace(/e.*|\D/gi, "");
+  let end = digits.length;
+  while (digits[end - 1] === "0") end--;
+  return digits.slice(digits.search(/[1-9]/), end);
+}
+
+/**
+ * Says whether a number in JSON text keeps its digits when it is read, in whatever notation. Within the safe integers
+ * only a fraction can be rounded, and it may be. So may the 17 digits of a printed double, past any 64-bit integer.
+ */
 export function isExactNumber(spelling: string): boolean {
-  const value = Number(spelling);
-  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || Number.isNaN(value)) return true;
-  return (
-    Number.isFinite(value) &&
-    (/[.e]/i.test(spelling) || String(value) === spelling || String(BigInt(value)) === spelling)
-  );
+  const size = Math.abs(Number(spelling));
+  if (size <= Number.MAX_SAFE_INTEGER || Number.isNaN(size)) return true;
+  if (size === Infinity) return false;
+  const digits = significantDigits(spelling);
+  if (size > 2 ** 64 && digits.length <= 17) return true;
+  const toLength = digits.length > 100 ? String(BigInt(size)) : size.toPrecision(digits.length);
+  return digits === significantDigits(toLength) || digits === significantDigits(String(size));
 }
 
 const NUMBER = /-?\d[\d.e+-]*/iy;
