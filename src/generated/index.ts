@@ -52,6 +52,7 @@ export {
 } from "../bytes/varint.js";
 export { complete } from "../errors.js";
 export { planOf } from "../protobuf/plan/planner.js";
+export { judgeCut } from "../protobuf/runtime/cuts.js";
 export { isDefault, keepStated, missingRequired, wasStated } from "../protobuf/runtime/defaults.js";
 export { checkImplied, entrySegment, missingCase, selectedCase, zeroOf } from "../protobuf/runtime/members.js";
 export { undeclared } from "../protobuf/runtime/strict.js";

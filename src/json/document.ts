@@ -1,12 +1,12 @@
 import type { ByteReader } from "../bytes/reader.js";
-import { decoded, markedSource, positionIn, type Source } from "../bytes/text-source.js";
+import { cutCharacter, decoded, markedSource, positionIn, type Source } from "../bytes/text-source.js";
 import { writeUtf8 } from "../bytes/text-write.js";
 import { assembleCodec, type Routines } from "../codec/assemble.js";
 import type { Codec } from "../codec/contract.js";
 import { DecodeError, EncodeError, type ErrorPlace, show } from "../errors.js";
 import { rooted } from "../runtime/paths.js";
 import { nodeAt } from "./parse/nodes.js";
-import { afterSpace, withScanned } from "./parse/scan.js";
+import { afterSpace, canGoOn, withScanned } from "./parse/scan.js";
 import type { JsonSettings } from "./runtime/options.js";
 import { print } from "./runtime/print.js";
 import { type Mapping, Reading, Writing } from "./runtime/state.js";
@@ -83,8 +83,9 @@ export class Documents {
   }
 
   private fromSource(source: Source): unknown {
-    const { text, fault } = source;
+    const { text, fault, cut } = source;
     try {
+      if (cut !== undefined && canGoOn(text + cut)) throw cutCharacter(source);
       if (fault) throw new DecodeError(fault.code, fault.reason, { offset: text.length });
       const start = afterSpace(text, 0);
       return withScanned(text, (scanned) => this.read(nodeAt(scanned, start), start));

@@ -1,15 +1,15 @@
 import { EncodeError } from "../errors.js";
 import type { Schema } from "../runtime/model.js";
 import { isAbsent } from "../runtime/values.js";
+import { needsEarlier } from "../schema/carried.js";
 import { checkDeclaredDefault } from "../schema/declared-values.js";
 import { interpretWrite } from "./interpret/write.js";
-import { hasChoice } from "./plan/field-types.js";
 import { planOf } from "./plan/planner.js";
 import type { Member, Plan } from "./runtime/model.js";
 
 /** Throws unless a default is a value of its field's type. It is only ever read, so XML need not be able to spell it. */
 function checkDefault(member: Member, value: unknown): void {
-  if (hasChoice(member.field.type) || (member.omits && isAbsent(member.omits, value))) return;
+  if (needsEarlier(member.field.type) || (member.omits && isAbsent(member.omits, value))) return;
   try {
     if (member.place === "element") interpretWrite(member.shape, 512, value, "");
     else member.scalar.format(value);

@@ -1,7 +1,7 @@
 import { writeUtf8 } from "../bytes/text-write.js";
 import { assembleCodec } from "../codec/assemble.js";
 import type { Codec } from "../codec/contract.js";
-import { DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
+import { complete, DecodeError, EncodeError, type ErrorPlace } from "../errors.js";
 import { tooDeep, withJsonAllowance } from "../runtime/limits.js";
 import { rooted, within } from "../runtime/paths.js";
 import { ORIGIN, ROOT_ORIGIN } from "./keep/origins.js";
@@ -42,7 +42,9 @@ function parseRoot({ root, span }: Plan, outline: Outline, maxDepth: number, sou
   try {
     element = parser.parse();
   } catch (error) {
-    throw within(error, pathAlong(root, parser.openElements()));
+    const open = parser.openElements();
+    if (open.length > 0 && !matches(open[0], root.tag)) complete(error);
+    throw within(error, pathAlong(root, open));
   }
   if (matches(element, root.tag)) return element;
   const reason = `wrong root: ${wrongName(root.tag, element, "element")}; check the type, or its @xmlRoot`;
@@ -53,8 +55,8 @@ function parseRoot({ root, span }: Plan, outline: Outline, maxDepth: number, sou
 function placed(thrown: unknown, root: string, source: Source): unknown {
   const error = rooted(thrown, root, DecodeError);
   if (error === thrown || !(error instanceof DecodeError)) return error;
-  const { code, reason, path, offset } = error;
-  const place: ErrorPlace = { path, offset: source.offsetOf(offset), ...positionIn(source.text, offset) };
+  const { code, reason, path, offset, needed } = error;
+  const place: ErrorPlace = { path, needed, offset: source.offsetOf(offset), ...positionIn(source.text, offset) };
   if ("cause" in error) place.cause = error.cause;
   return new DecodeError(code, reason, place);
 }

@@ -126,6 +126,15 @@ export function withScanned<Value>(text: string, read: (scanned: Scanned) => Val
   }
 }
 
+/** Says whether a text is well-formed as far as it goes. */
+export function canGoOn(text: string): boolean {
+  try {
+    return withScanned(text, () => true);
+  } catch (error) {
+    return error instanceof DecodeError && error.incomplete;
+  }
+}
+
 /**
  * Checks the syntax of a whole text, and makes no values. So what a reader skips costs no heap, and no nesting costs
  * stack: while an array or object is open, its place in `ends` leads to the one around it.

@@ -1,43 +1,51 @@
 import { SchemaError } from "../../errors.js";
-import { soFar } from "../../runtime/instances.js";
-import type { ChoiceSchema, Field, FieldReference, ObjectSchema, Schema } from "../../runtime/model.js";
+import type { Enclosing } from "../../runtime/instances.js";
+import { carriedSoFar, lookUpCarried } from "../../runtime/left-out.js";
+import type { ChoiceSchema, Field, ObjectSchema, Schema } from "../../runtime/model.js";
 import { fieldSegment } from "../../runtime/paths.js";
 import { chosenType } from "../../runtime/unions.js";
-import { children, holdsShared } from "../../schema/graph.js";
+import { holdsShared, offersParent, partsOf, wantsParent } from "../../schema/graph.js";
 import type { Mapping, Progress } from "../runtime/state.js";
 
 // All that depends on the earlier fields of an object, in both directions. Only a read passes an `offset`.
 
-/** Says whether a type has a variant that an earlier field names. */
-export function hasChoice(schema: Schema): boolean {
-  return schema.kind === "choice" || (schema.kind !== "object" && children(schema).some(hasChoice));
+/** Runs a field's `@when`. */
+export function meetsCondition({ when }: Field, state: Progress, offset?: number): unknown {
+  const enclosing = state.enclosing as Enclosing;
+  return when?.(carriedSoFar(enclosing), offset, enclosing.parent);
 }
 
-/** Says whether a write must keep the values of an object's fields. */
-export function looksBack({ fields }: ObjectSchema): boolean {
-  return fields.some((field: Field) => field.when || hasChoice(field.type));
+/** Makes the parent that the objects in a field want, if any do. */
+export function offer({ type }: Field, state: Progress): void {
+  state.offered = offersParent(type) ? carriedSoFar(state.enclosing as Enclosing) : undefined;
 }
 
-/** Runs the `@when` of the field at `index`. */
-export function meetsCondition(schema: ObjectSchema, index: number, state: Progress, offset?: number): unknown {
-  return schema.fields[index].when?.(soFar(schema, state.earlier.slice(0, index)), offset);
-}
-
-/** A variant that an earlier field names needs no mark of its own. */
+/** A variant that an earlier field or a function names needs no mark of its own. */
 export function choice(schema: ChoiceSchema, cases: ReadonlyMap<Schema, Mapping>): Mapping {
   const chosen = (state: Progress, offset?: number) =>
-    cases.get(chosenType(schema, state.earlier[(schema.field as FieldReference).index], offset)) as Mapping;
+    cases.get(chosenType(schema, lookUpCarried(schema.field, state.enclosing as Enclosing, offset), offset)) as Mapping;
   return {
     write: (value, state) => chosen(state).write(value, state),
     read: (node, offset, state) => chosen(state, offset).read(node, offset, state),
   };
 }
 
-/** Refuses a condition that could see a shared object before its fields are read. */
-export function checkConditions({ fields }: ObjectSchema, owner: string): void {
+function runsFunction({ when, type }: Field): boolean {
+  const isWorkedOut = (part: Schema) => part.kind === "choice" && part.field.kind === "formula";
+  return when !== undefined || offersParent(type) || partsOf(type).some(isWorkedOut);
+}
+
+/** Refuses a function that could see a shared object before its fields are read, or that wants one's parent. */
+export function checkFunctions(schema: ObjectSchema, owner: string): void {
+  const { fields } = schema;
+  const why = "a shared object's fields may be read last";
+  if (schema.shared && wantsParent(schema)) {
+    const reason = `${why}, so it can have no parent; remove the option, or the function's second parameter`;
+    throw new SchemaError("layout", reason, { path: owner });
+  }
   const first = fields.findIndex(({ type }) => holdsShared(type));
-  const late = first < 0 ? undefined : fields.slice(first + 1).find(({ when }) => when);
+  const late = first < 0 ? undefined : fields.slice(first + 1).find(runsFunction);
   if (!late) return;
-  const reason = `a shared object's fields may be read last, so a condition cannot see ${fields[first].name}`;
+  const reason = `${why}, so a ${late.when ? "condition" : "function"} cannot see ${fields[first].name}`;
   throw new SchemaError("layout", `${reason}; move this field before it`, { path: owner + fieldSegment(late.name) });
 }

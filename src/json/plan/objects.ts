@@ -13,11 +13,12 @@ import type { Field, ObjectSchema, PresenceSchema, Schema } from "../../runtime/
 import { withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, within } from "../../runtime/paths.js";
 import { hasOtherAbsence, isAbsent, normalizer } from "../../runtime/values.js";
+import { looksBack } from "../../schema/carried.js";
 import { holdsShared, linksToItself } from "../../schema/graph.js";
 import { showNode } from "../parse/nodes.js";
 import type { Mapping, Reading, Writing } from "../runtime/state.js";
 import { type Found, Keys, valuesInOrder } from "./keys.js";
-import { looksBack, meetsCondition } from "./looking-back.js";
+import { meetsCondition, offer } from "./looking-back.js";
 import { isUnchanged, type Shortcut, shortcutOf } from "./shortcuts.js";
 
 /** A field in JSON's terms. */
@@ -79,8 +80,9 @@ function fieldsWriter(schema: ObjectSchema, members: readonly Member[], keys: re
     schema.create || schema.fields.some(({ access }) => access) ? undefined : schema.fields.map(({ name }) => name);
   return (owner: object, state: Writing): object => {
     if (++state.depth > state.settings.maxDepth) throw tooDeep(state.settings.maxDepth);
-    const outer = state.earlier;
-    if (normalizers) state.earlier = [];
+    const { enclosing, offered } = state;
+    const earlier: unknown[] | undefined = normalizers && [];
+    if (earlier) state.enclosing = { schema, earlier, parent: offered };
     const plain = make();
     const values = names && valuesInOrder(owner, names);
     let index = 0;
@@ -88,20 +90,22 @@ function fieldsWriter(schema: ObjectSchema, members: readonly Member[], keys: re
       for (; index < members.length; index++) {
         const { field, mapping, shortcut, omits } = members[index];
         const value = values ? values[index] : getField(owner, field);
-        if (field.when && !meetsCondition(schema, index, state)) {
-          state.earlier.push(omittedValue(field, value));
+        if (field.when && !meetsCondition(field, state)) {
+          earlier?.push(omittedValue(field, value));
           continue;
         }
+        if (earlier) offer(field, state);
         if (isUnchanged(shortcut, value)) setEntry(plain, keys[index], value);
         else if (!omits || !isAbsent(omits, value)) setEntry(plain, keys[index], mapping.write(value, state));
         if (!normalizers) continue;
         const normalize = normalizers[index];
-        state.earlier.push(normalize ? normalize(value) : value);
+        earlier?.push(normalize ? normalize(value) : value);
       }
     } catch (error) {
       throw within(error, fieldSegment(members[index].field.name));
     }
-    state.earlier = outer;
+    state.enclosing = enclosing;
+    state.offered = offered;
     state.depth--;
     return plain;
   };
@@ -114,6 +118,7 @@ function fieldsReader(schema: ObjectSchema, members: readonly Member[], keys: Ke
       schema.class?.prototype ?? Object.prototype,
       schema.fields.map(({ name }) => name),
     );
+  const keepsEarlier = looksBack(schema);
   const isLink = linksToItself(schema);
   const postpones = schema.shared || holdsShared(schema);
 
@@ -121,7 +126,7 @@ function fieldsReader(schema: ObjectSchema, members: readonly Member[], keys: Ke
     const { field, mapping } = members[index];
     const node = found.nodes[index];
     const offset = found.offsets?.[index] ?? start;
-    const isWanted = !field.when || meetsCondition(schema, index, state, offset);
+    const isWanted = !field.when || meetsCondition(field, state, offset);
     if (isWanted && node !== undefined) return mapping.read(node, offset, state);
     if (isWanted) keys.checkAbsent(found, index, !canBeMissing(field), offset);
     else if (node != null) throw unwanted(node, offset);
@@ -133,20 +138,24 @@ function fieldsReader(schema: ObjectSchema, members: readonly Member[], keys: Ke
     if (++state.depth > maxDepth) throw tooDeep(maxDepth, offset);
     if (isLink) state.charge(offset);
     const found = keys.find(node, offset, strict, marker);
-    const outer = state.earlier;
+    const { enclosing, offered } = state;
     // Each value takes the place of its node.
     const values = found.nodes;
-    state.earlier = values;
+    const earlier: unknown[] | undefined = keepsEarlier ? [] : undefined;
+    if (earlier) state.enclosing = { schema, earlier, parent: offered };
     let index = 0;
     try {
       for (; index < members.length; index++) {
+        if (earlier) offer(members[index].field, state);
         if (!isUnchanged(members[index].shortcut, values[index]))
           values[index] = readMember(found, index, offset, state);
+        earlier?.push(values[index]);
       }
     } catch (error) {
       throw within(error, fieldSegment(members[index].field.name));
     }
-    state.earlier = outer;
+    state.enclosing = enclosing;
+    state.offered = offered;
     state.depth--;
     const instance = shared ?? make(offset);
     for (index = 0; index < members.length; index++) setField(instance, members[index].field, values[index]);

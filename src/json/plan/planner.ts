@@ -4,13 +4,14 @@ import type { ConstantSchema, ConvertedSchema, ObjectSchema, Schema } from "../.
 import { withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { checkConstant, constantToWrite } from "../../runtime/values.js";
+import { carriedFields, needsEarlier } from "../../schema/carried.js";
 import { checkDeclared, checkDeclaredDefault } from "../../schema/declared-values.js";
 import { children, holdsShared } from "../../schema/graph.js";
 import { DEFAULTS } from "../runtime/options.js";
 import { type Mapping, Writing } from "../runtime/state.js";
 import { keyed, list, tuple, withLength } from "./collections.js";
 import { inlineJson, logical } from "./logical.js";
-import { checkConditions, choice, hasChoice } from "./looking-back.js";
+import { checkFunctions, choice } from "./looking-back.js";
 import { type Member, object, planMember } from "./objects.js";
 import { presence } from "./presence.js";
 import { bool, bytes, date, enumeration, float, integer, string } from "./scalars.js";
@@ -94,15 +95,15 @@ class Planner {
   }
 
   private object(schema: ObjectSchema, owner: string): Mapping {
-    checkConditions(schema, owner);
+    checkFunctions(schema, owner);
     const members: Member[] = [];
     const mapping = object(schema, members);
     this.objects.set(schema, mapping);
-    for (const field of schema.fields) {
+    for (const field of carriedFields(schema)) {
       const path = owner + fieldSegment(field.name);
       const member = planMember(field, (type) => this.mapping(type, path));
       members.push(member);
-      if (!hasChoice(field.type))
+      if (!needsEarlier(field.type))
         this.lastSteps.push(() => checkDeclaredDefault(field, path, (value) => spell(member.mapping, value)));
     }
     return mapping;

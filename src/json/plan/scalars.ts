@@ -1,8 +1,9 @@
 import { fromBase64, toBase64 } from "../../bytes/base64.js";
 import { type IntegerType, integerError } from "../../bytes/integers.js";
-import { checkPrimitive, dateAt, type FloatType, fitsPrimitive } from "../../bytes/primitives.js";
+import { checkPrimitive, type FloatType, fitsPrimitive } from "../../bytes/primitives.js";
 import { checkWellFormed } from "../../bytes/text-write.js";
 import { DecodeError, show } from "../../errors.js";
+import { parseDate } from "../../runtime/dates.js";
 import { enumFromNumber, enumToNumber } from "../../runtime/enums.js";
 import { checkedInput } from "../../runtime/logical/define.js";
 import { isExactNumber } from "../../runtime/logical/json.js";
@@ -137,10 +138,7 @@ export const bytes: Mapping = {
   },
 };
 
-const ISO_8601 =
-  /^((?:[+-]\d\d)?\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
-
-/** With no zone the time is UTC. Digits finer than a millisecond are dropped. */
+/** A date is ISO 8601. */
 export const date: Mapping = {
   write(value) {
     checkPrimitive(DATE, value);
@@ -149,14 +147,8 @@ export const date: Mapping = {
   read(node, offset) {
     const expected = "an ISO 8601 date such as 2020-04-03 or 2020-04-03T14:30:00Z";
     if (typeof node !== "string") throw wrongShape(expected, node, offset);
-    const [, day, time = "00:00", second = "00", fraction = "", sign, hours = 0, minutes = 0] =
-      ISO_8601.exec(node) ?? [];
-    const spelling = `${day}T${time}:${second}.${fraction.slice(0, 3).padEnd(3, "0")}Z`;
-    const local = new Date(spelling);
-    // Some hosts read February 30 as a day in March.
-    if (Number.isNaN(local.getTime()) || local.toISOString() !== spelling)
-      throw refusal("invalid", expected, node, offset, "write a year, a month and a day that exist, in that order");
-    return dateAt(local.getTime() - (Number(hours) * 60 + Number(minutes)) * (sign === "-" ? -60_000 : 60_000), offset);
+    if (node.trim() === "") throw refusal("invalid", expected, node, offset, "for an absent one, write null");
+    return parseDate(node, offset);
   },
 };
 

@@ -1,3 +1,4 @@
+import type { Enclosing } from "../../runtime/instances.js";
 import { countItems, type ItemCounter } from "../../runtime/limits.js";
 import { GraphReading, GraphWriting } from "./graph.js";
 import { DEFAULTS, type JsonSettings } from "./options.js";
@@ -14,8 +15,10 @@ export interface Mapping {
 export class Progress {
   /** The objects around this place, up to the nearest shared one. */
   depth = 0;
-  /** The values of the current object's fields. Those before the current field are final. */
-  earlier: unknown[] = [];
+  /** The nearest object that looks back at its fields. */
+  enclosing: Enclosing | undefined = undefined;
+  /** That object so far, if one in its current field wants it as a parent. */
+  offered: object | undefined = undefined;
 
   constructor(readonly settings: JsonSettings) {}
 }

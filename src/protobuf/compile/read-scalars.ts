@@ -21,8 +21,8 @@ export function takeExtent(program: Program, stop: Code): Code {
 function takeFixed(program: Program, element: IntegerElement, target: Code): Code {
   const { bits, big, signed, min, max } = element.type;
   const read = takeNumber(program, INTEGERS[`${signed ? "i" : "u"}${big ? 64 : 32}`], target, "little");
-  if (bits >= 32) return read;
-  const error = js`${program.use({ outOfRange })}(${program.bind(element, "element")}, ${target}, at - 4)`;
+  if (bits === 32 || bits === 64) return read;
+  const error = js`${program.use({ outOfRange })}(${program.bind(element, "element")}, ${target}, at - ${big ? 8 : 4})`;
   return js`${read}
     if (${target} < ${min} || ${target} > ${max}) throw ${error};`;
 }

@@ -7,6 +7,7 @@ import type { Program } from "../../codegen/program.js";
 import { finishList } from "../../runtime/collections.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { linksToItself } from "../../schema/graph.js";
+import { judgeCut } from "../runtime/cuts.js";
 import { keepStated, missingRequired } from "../runtime/defaults.js";
 import { entrySegment, primitiveZero, zeroOf } from "../runtime/members.js";
 import {
@@ -316,9 +317,14 @@ export function compileRead(program: Program, message: Message, settings: Protob
     message,
   );
   const body = js`${startCounting(settings.maxItems)}
-    const value = ${read}(reader, reader.offset, reader.end, undefined, 1);
-    reader.offset = reader.end;
-    return value;`;
+    const at = reader.offset;
+    try {
+      const value = ${read}(reader, at, reader.end, undefined, 1);
+      reader.offset = reader.end;
+      return value;
+    } catch (error) {
+      throw ${program.use({ judgeCut })}(error, reader, at);
+    }`;
   program.declareFunction(name, `deserialize ${rootName(message.schema)}`, js`reader`, body);
   return name;
 }

@@ -40,8 +40,9 @@ function readInteger(reader: ByteReader, element: IntegerElement, at: number, en
   const { big, signed } = element.type;
   if (element.encoding !== "fixed") return (big ? readBigVarint : readVarint)(reader, at, end, element);
   const view = take(reader, big ? 8 : 4, at, end);
-  if (big) return signed ? view.getBigInt64(at, true) : view.getBigUint64(at, true);
-  const value = signed ? view.getInt32(at, true) : view.getUint32(at, true);
+  let value: number | bigint;
+  if (big) value = signed ? view.getBigInt64(at, true) : view.getBigUint64(at, true);
+  else value = signed ? view.getInt32(at, true) : view.getUint32(at, true);
   if (fitsInteger(element.type, value)) return value;
   throw outOfRange(element, value, at);
 }

@@ -5,6 +5,7 @@ import { instanceFrom } from "../../runtime/instances.js";
 import { countItems, LONGEST_GROWN, tooDeep, tooLong } from "../../runtime/limits.js";
 import { fieldSegment, itemSegment, within } from "../../runtime/paths.js";
 import { linksToItself } from "../../schema/graph.js";
+import { judgeCut } from "../runtime/cuts.js";
 import { isDefault, keepStated, missingRequired } from "../runtime/defaults.js";
 import { caseSegment, entrySegment, missingCase, zeroOf } from "../runtime/members.js";
 import {
@@ -272,7 +273,12 @@ class ProtobufReadInterpreter {
 /** Reads a message that runs to the reader's end. */
 export function interpretRead(message: Message, settings: ProtobufSettings, reader: ByteReader): object {
   if (settings.maxItems < Infinity) reader.itemsLeft = settings.maxItems;
-  const value = new ProtobufReadInterpreter(reader, settings).message(message, [reader.offset, reader.end]);
-  reader.offset = reader.end;
-  return value;
+  const start = reader.offset;
+  try {
+    const value = new ProtobufReadInterpreter(reader, settings).message(message, [start, reader.end]);
+    reader.offset = reader.end;
+    return value;
+  } catch (error) {
+    throw judgeCut(error, reader, start);
+  }
 }

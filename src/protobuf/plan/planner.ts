@@ -11,6 +11,7 @@ import type {
 import { literalOf, withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { DATE, STRING } from "../../runtime/scalars.js";
+import { carriedFields } from "../../schema/carried.js";
 import { chain, constantValue, convertedKeys, setAsArray } from "../runtime/conversions.js";
 import {
   type Case,
@@ -51,6 +52,10 @@ function unwrap(schema: Schema): [Conversion | undefined, ValueSchema] {
 /** A field's type, taken apart. */
 type Layers = Omit<Member, "shape"> & { readonly core: ValueSchema };
 
+function isCollection({ kind }: ValueSchema): boolean {
+  return kind === "array" || kind === "typedArray" || kind === "map" || kind === "record";
+}
+
 function layersOf(field: Field, path: string): Layers {
   if (field.when) throw inexpressible("protobuf has no conditions; replace @when by @optional", path);
   const [outer, type] = unwrap(field.type);
@@ -59,7 +64,7 @@ function layersOf(field: Field, path: string): Layers {
   if (core.kind === "presence") {
     throw inexpressible("protobuf has one kind of absence; keep either nullable or optional", path);
   }
-  if (core.kind === "array" || core.kind === "typedArray" || core.kind === "map" || core.kind === "record") {
+  if (isCollection(core)) {
     const cure = "remove nullable or optional, or wrap the collection in a struct";
     throw inexpressible(`protobuf cannot tell an absent collection from an empty one; ${cure}`, path);
   }
@@ -130,8 +135,14 @@ export class Planner {
     this.messages.set(schema, message);
 
     const paths = schema.fields.map(({ name }) => (schema.name || place) + fieldSegment(name));
-    const layers = schema.fields.map((field, index) => layersOf(field, paths[index]));
     const tags = schema.fields.map((field, index) => tagOf(field, paths[index]));
+    const layers = carriedFields(schema).map((carried, index) => {
+      const declared = layersOf(schema.fields[index], paths[index]);
+      const isAlwaysThere = tags[index]?.required || tags[index]?.default !== undefined || isCollection(declared.core);
+      return carried === schema.fields[index] || isAlwaysThere || declared.presence
+        ? declared
+        : layersOf(carried, paths[index]);
+    });
     const selectors = selectorsOf(schema, layers, paths);
     const literals = schema.fields.map(({ type }, index) => (tags[index] ? undefined : literalOf(type)));
     const members = layers.map(({ core, ...wrappers }, index): Member => {

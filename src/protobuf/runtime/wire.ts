@@ -37,15 +37,19 @@ function readLower(reader: ByteReader, start: number, end: number): number {
 // A bigint is joined through memory, since each bigint operation allocates.
 const halves = new DataView(new ArrayBuffer(8));
 
-/** Reads the varint of a 64-bit integer. */
+/** Reads the varint of an integer of more than 32 bits. */
 export function readBigVarint(reader: ByteReader, at: number, end: number, element: IntegerElement): bigint {
   halves.setInt32(0, readLower(reader, at, end), true);
   halves.setInt32(4, upper[0], true);
-  if (element.encoding === "zigzag") return unzigzag64(halves.getBigUint64(0, true));
-  return element.type.signed ? halves.getBigInt64(0, true) : halves.getBigUint64(0, true);
+  const { type } = element;
+  let value: bigint;
+  if (element.encoding === "zigzag") value = unzigzag64(halves.getBigUint64(0, true));
+  else value = type.signed ? halves.getBigInt64(0, true) : halves.getBigUint64(0, true);
+  if (type.bits < 64 && (value < type.min || value > type.max)) throw outOfRange(element, value, at);
+  return value;
 }
 
-/** The error for a number in the input that a type of fewer than 32 bits cannot hold. */
+/** The error for a number in the input that a type narrower than protobuf's own cannot hold. */
 export function outOfRange({ type }: IntegerElement, found: number | bigint, offset: number): DecodeError {
   const reason = `expected ${type.name}, an integer from ${type.min} to ${type.max}, found ${found}`;
   return new DecodeError("range", `${reason}; give the field a wider type`, { offset });
@@ -102,9 +106,14 @@ function unclosed(group: number | undefined, offset: number): DecodeError {
   return new DecodeError("truncated", `expected the end of group ${group}, found the end of the message`, { offset });
 }
 
+/** The reason of the error for a message that ends within a tag. */
+export const CUT_TAG = "expected a whole tag, found the end of the message";
+
 function badTag(reader: ByteReader, at: number, end: number): DecodeError {
-  const low = readLower(reader, at, end);
-  if (reader.offset - at > 5 || upper[0] !== 0) {
+  const isLong = reader.buffer.subarray(at, Math.min(at + 5, end)).every((byte) => byte >= 0x80);
+  if (isLong && end - at < 5) return new DecodeError("truncated", CUT_TAG, { offset: at });
+  const low = isLong ? 0 : readLower(reader, at, end);
+  if (isLong || upper[0] !== 0) {
     return new DecodeError("overflow", "expected a tag of at most 32 bits, found a longer one", { offset: at });
   }
   const fault = low >>> 3 === 0 ? "a field number from 1, found 0" : `a wire type from 0 to 5, found ${low & 7}`;

@@ -1,5 +1,5 @@
 import { atPath } from "../../codegen/checks.js";
-import { type Code, join, js, NOTHING } from "../../codegen/code.js";
+import { type Code, join, js, list as listOf, NOTHING } from "../../codegen/code.js";
 import {
   atItem,
   atKey,
@@ -9,7 +9,7 @@ import {
   emptyCollection,
   putEntry,
 } from "../../codegen/collections.js";
-import { conditionTest, switchOnCase } from "../../codegen/fields.js";
+import { conditionTest, type FieldPlace, offering, parentFor, switchOnCase } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
 import { checkDepth, depthLimit, instantiate, runHooks } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
@@ -35,12 +35,12 @@ import type { XmlSettings } from "../runtime/options.js";
 import { parseInteger } from "../text/numbers.js";
 import type { Scalar } from "../text/scalar.js";
 import { findNodes } from "./find.js";
+import { firstPlace } from "./places.js";
 
 // Each `node` is an identifier, and each `target` a variable to assign. `depth` is always in scope, and so is
 // `counter` under `maxItems`.
 class XmlReadCompiler {
-  /** The values of the current object's fields so far. */
-  private earlier: readonly Code[] = [];
+  private place: FieldPlace = { earlier: [] };
 
   constructor(
     private readonly program: Program,
@@ -78,7 +78,7 @@ class XmlReadCompiler {
           ${target} = [${join(items, ", ")}];`;
       }
       case "object":
-        return js`${target} = ${this.object(shape.body)}(${node}, depth + 1${this.counter});`;
+        return js`${target} = ${this.object(shape.body)}(${listOf(js`${node}, depth + 1${this.counter}`, parentFor(shape.body.schema, this.place))});`;
       case "union":
         return js`switch (${program.use({ variantOf })}(${node}, ${program.bind(shape, "unionShape")})) {
             ${shape.variants.map(
@@ -87,7 +87,7 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
             )}
           }`;
       case "choice":
-        return switchOnCase(program, shape.schema, { earlier: this.earlier }, offset, (type) =>
+        return switchOnCase(program, shape.schema, this.place, offset, (type) =>
           this.element(shape.cases.get(type) as Shape, node, target),
         );
       case "converted":
@@ -225,12 +225,15 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
       ${read}`;
   }
 
-  private field({ schema }: Body, member: Member, node: Code, target: Code): Code {
+  private field(member: Member, node: Code, target: Code): Code {
     const { program } = this;
     const { field } = member;
-    let read = this.member(member, node, target);
+    const [offer, place] = offering(program, field, this.place);
+    this.place = place;
+    let read = js`${offer}
+      ${this.member(member, node, target)}`;
     if (field.when) {
-      read = js`if (${conditionTest(program, { owner: schema, earlier: this.earlier }, js`element.offset`)}) {
+      read = js`if (${conditionTest(program, this.place, js`element.offset`)}) {
           ${read}
         } else if (${node} !== undefined) throw ${program.use({ unwanted })}(${node});
         else ${target} = ${this.absent(field)};`;
@@ -248,14 +251,14 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
     const { program } = this;
     const { schema, members } = body;
     return program.once(body, "", `read${titleOf(schema.name) || "Object"}`, (name) => {
-      const outer = this.earlier;
+      const [outer, first] = [this.place, firstPlace(program, body)];
       const nodes = members.map(({ field }) => program.local(`${field.name}Node`));
       const values = members.map(({ field }) => program.local(field.name));
       const fields = members.map((member, index) => {
-        this.earlier = values.slice(0, index);
-        return this.field(body, member, nodes[index], values[index]);
+        this.place = { ...first, earlier: values.slice(0, index) };
+        return this.field(member, nodes[index], values[index]);
       });
-      this.earlier = outer;
+      this.place = outer;
       const code = js`${checkDepth(program, this.limit, 0, js`element.offset`)}
         ${linksToItself(schema) ? this.charge(1, js`element.offset`) : NOTHING}
         ${findNodes(program, this.settings, body, nodes)}
@@ -263,7 +266,12 @@ ${this.element(variant, node, target)}\nbreak;\n}`,
         const instance = ${instantiate(program, schema, values, js`element.offset`)};
         ${runHooks(program, schema, js`instance`, js`element.offset`)}
         return instance;`;
-      program.declareFunction(name, `read ${schema.name}`, js`element, depth${this.counter}`, code);
+      program.declareFunction(
+        name,
+        `read ${schema.name}`,
+        listOf(js`element, depth${this.counter}`, first.parent),
+        code,
+      );
     });
   }
 }

@@ -1,7 +1,7 @@
 import { absenceTest, atPath, checkValue } from "../../codegen/checks.js";
-import { type Code, join, js, NOTHING } from "../../codegen/code.js";
+import { type Code, join, js, list, NOTHING } from "../../codegen/code.js";
 import { atKey, atValue, eachItem } from "../../codegen/collections.js";
-import { switchOnCase, underCondition } from "../../codegen/fields.js";
+import { type FieldPlace, offering, parentFor, switchOnCase, underCondition } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
 import { checkDepth, checkInstance, depthLimit, loadField, pickVariant } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
@@ -22,15 +22,14 @@ import {
 import type { XmlSettings } from "../runtime/options.js";
 import { escapeAttribute, escapeText } from "../text/characters.js";
 import type { Scalar } from "../text/scalar.js";
+import { firstPlace } from "./places.js";
 
 /** Where generated code stands. `depth` is in scope too. */
-interface Place {
+interface Place extends FieldPlace {
   /** The variable that markup is appended to. */
   readonly out: Code;
   /** Absent where no white space is written. */
   readonly indent: Code | undefined;
-  /** The values of the current object's fields so far. */
-  readonly earlier: readonly Code[];
 }
 
 /** These are spelled by JavaScript's own conversion, which is never empty and needs no escaping. */
@@ -85,8 +84,12 @@ class XmlWriteCompiler {
             ${items}`;
         });
       case "object": {
-        const parts = [value, js`${close}`, js`depth + 1`, ...(this.settings.indent ? [indent ?? js`""`] : [])];
-        return js`${out} += ${indented(indent, open)} + ${this.object(shape.body)}(${join(parts, ", ")});`;
+        const parts = list(
+          js`${value}, ${close}, depth + 1`,
+          this.settings.indent && (indent ?? js`""`),
+          parentFor(shape.body.schema, place),
+        );
+        return js`${out} += ${indented(indent, open)} + ${this.object(shape.body)}(${parts});`;
       }
       case "union":
         return js`switch (${pickVariant(program, shape.schema, value)}) {
@@ -118,9 +121,10 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
   }
 
   /** Returns the declarations for an element's children, and their place. */
-  private inside({ indent, earlier }: Omit<Place, "out">): [Code, Place] {
+  private inside(place: Omit<Place, "out">): [Code, Place] {
     const { program } = this;
-    const inside = { out: program.local("content"), indent: indent && program.local("inner"), earlier };
+    const { indent } = place;
+    const inside = { ...place, out: program.local("content"), indent: indent && program.local("inner") };
     const declarations = js`let ${inside.out} = "";
       ${inside.indent ? js`const ${inside.indent} = ${program.use({ deeper })}(${indent});` : NOTHING}`;
     return [declarations, inside];
@@ -193,15 +197,10 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
       }${member.omitsInDoubt ? js` else ${leftOut()}` : NOTHING}`;
   }
 
-  private field({ schema, looksBack }: Body, member: Member, value: Code, place: Place): Code {
+  private field({ looksBack }: Body, member: Member, value: Code, place: Place): Code {
     const { program } = this;
-    const write = underCondition(
-      program,
-      { ...place, owner: schema },
-      looksBack,
-      value,
-      this.member(member, value, place),
-    );
+    const [offer, offered] = offering(program, member.field, place);
+    const write = underCondition(program, place, looksBack, value, js`${[offer, this.member(member, value, offered)]}`);
     const load = js`${value} = ${loadField(program, js`owner`, member.field)};`;
     return js`let ${value};
       ${atPath(program, js`${member.segment}`, [load, write])}`;
@@ -214,7 +213,7 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
     return program.once(body, "", `write${titleOf(schema.name) || "Object"}`, (name) => {
       // White space beside text would become part of it.
       const indent = settings.indent && !content.text ? js`indent` : undefined;
-      const [declarations, inside] = this.inside({ indent, earlier: [] });
+      const [declarations, inside] = this.inside({ ...firstPlace(program, body), indent });
       const values = members.map(({ field }) => program.local(field.name));
       const fields = members.map((member, index) =>
         this.field(body, member, values[index], { ...inside, earlier: values.slice(0, index) }),
@@ -227,7 +226,7 @@ ${this.element(variant, value, place)}\nbreak;\n}`,
         ${declarations}
         ${fields}
         return ${hasAttributes ? js`attributes + (${rest})` : rest};`;
-      const parameters = settings.indent ? js`owner, close, depth, indent` : js`owner, close, depth`;
+      const parameters = list(js`owner, close, depth`, settings.indent && js`indent`, inside.parent);
       program.declareFunction(name, `write ${schema.name}`, parameters, code);
     });
   }

@@ -1,10 +1,11 @@
 import { addEntry, addItem, checkNewKey, emptyEntries, emptyList, finishList } from "../../runtime/collections.js";
-import { canBeMissing, instanceFrom, missingValue, soFar } from "../../runtime/instances.js";
+import type { Enclosing } from "../../runtime/instances.js";
+import { canBeMissing, instanceFrom, missingValue } from "../../runtime/instances.js";
+import { carriedSoFar, lookUpCarried } from "../../runtime/left-out.js";
 import { countItems, tooDeep } from "../../runtime/limits.js";
-import type { FieldReference } from "../../runtime/model.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { chosenType } from "../../runtime/unions.js";
-import { linksToItself } from "../../schema/graph.js";
+import { linksToItself, offersParent } from "../../schema/graph.js";
 import {
   attributeNamed,
   findParts,
@@ -26,8 +27,9 @@ import type { Scalar } from "../text/scalar.js";
 /** One walk over a tree, which switches on the shape of each element. */
 export class XmlReadInterpreter {
   private depth = 0;
-  /** The values of the current object's fields so far. */
-  private earlier: unknown[] = [];
+  private enclosing: Enclosing | undefined;
+  /** The current object so far, if one in its current field wants it as a parent. */
+  private offered: object | undefined;
 
   itemsLeft: number;
 
@@ -63,7 +65,8 @@ export class XmlReadInterpreter {
       case "union":
         return this.element(shape.variants[variantOf(element, shape)], element);
       case "choice": {
-        const type = chosenType(shape.schema, this.earlier[(shape.schema.field as FieldReference).index], offset);
+        const key = lookUpCarried(shape.schema.field, this.enclosing as Enclosing, offset);
+        const type = chosenType(shape.schema, key, offset);
         return this.element(shape.cases.get(type) as Shape, element);
       }
       case "converted":
@@ -138,14 +141,15 @@ export class XmlReadInterpreter {
     return this.parse(member.scalar, text, offset);
   }
 
-  private object({ schema, members, content }: Body, element: XmlNode): object {
+  private object({ schema, members, content, looksBack }: Body, element: XmlNode): object {
     const { offset } = element;
     if (++this.depth > this.settings.maxDepth) throw tooDeep(this.settings.maxDepth, offset);
     if (this.settings.maxItems < Infinity && linksToItself(schema)) this.charge(1, offset);
     const children = this.parts(element, content);
-    const outer = this.earlier;
+    const { enclosing: outer, offered: parent } = this;
     const values: unknown[] = [];
-    this.earlier = values;
+    const enclosing = { schema, earlier: values, parent };
+    this.enclosing = enclosing;
     let nextChild = 0;
     for (const member of members) {
       const { field } = member;
@@ -153,14 +157,17 @@ export class XmlReadInterpreter {
         let node: XmlNode | undefined;
         if (member.place === "element") node = children[nextChild++];
         else node = member.place === "text" ? withText(element, member.scalar) : attributeNamed(element, member.tag);
-        if (!field.when || field.when(soFar(schema, values), offset)) values.push(this.member(member, node, element));
+        this.offered = looksBack && offersParent(field.type) ? carriedSoFar(enclosing) : undefined;
+        if (!field.when || field.when(carriedSoFar(enclosing), offset, parent))
+          values.push(this.member(member, node, element));
         else if (node) throw unwanted(node);
         else values.push(missingValue(field, offset));
       } catch (error) {
         throw within(error, member.segment);
       }
     }
-    this.earlier = outer;
+    this.enclosing = outer;
+    this.offered = parent;
     this.depth--;
     const instance = instanceFrom(schema, values, offset);
     schema.afterDecode?.(instance, offset);

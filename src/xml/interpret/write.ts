@@ -1,10 +1,12 @@
 import { entriesOf, itemsOf } from "../../runtime/collections.js";
-import { canBeMissing, checkObject, getField, omittedValue, soFar } from "../../runtime/instances.js";
+import type { Enclosing } from "../../runtime/instances.js";
+import { canBeMissing, checkObject, getField, omittedValue } from "../../runtime/instances.js";
+import { carriedSoFar, lookUpCarried } from "../../runtime/left-out.js";
 import { tooDeep } from "../../runtime/limits.js";
-import type { FieldReference } from "../../runtime/model.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { chosenType, variantIndex } from "../../runtime/unions.js";
 import { check, isAbsent, normalizer } from "../../runtime/values.js";
+import { offersParent } from "../../schema/graph.js";
 import { checkLeftOut, deeper, enclose, keyName, NIL, secondAbsence, withName } from "../runtime/markup.js";
 import { canVanish, type MapShape, type Member, type ObjectShape, type Shape, type Tag } from "../runtime/model.js";
 import { escapeAttribute, escapeText } from "../text/characters.js";
@@ -21,8 +23,9 @@ function parent({ open, close }: Tag, content: string, indent: string): string {
 /** One walk over a value, which switches on the shape of each part and returns its markup. */
 export class XmlWriteInterpreter {
   private depth = 0;
-  /** The values of the current object's fields so far. */
-  private earlier: unknown[] = [];
+  private enclosing: Enclosing | undefined;
+  /** The current object so far, if one in its current field wants it as a parent. */
+  private offered: object | undefined;
 
   constructor(private readonly maxDepth: number) {}
 
@@ -56,7 +59,7 @@ export class XmlWriteInterpreter {
       case "union":
         return this.element(shape.variants[variantIndex(shape.schema, value)], value, indent);
       case "choice": {
-        const type = chosenType(shape.schema, this.earlier[(shape.schema.field as FieldReference).index]);
+        const type = chosenType(shape.schema, lookUpCarried(shape.schema.field, this.enclosing as Enclosing));
         return this.element(shape.cases.get(type) as Shape, value, indent);
       }
       case "converted":
@@ -110,8 +113,9 @@ export class XmlWriteInterpreter {
     const { schema } = body;
     checkObject(schema, owner);
     if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
-    const outer = this.earlier;
-    this.earlier = [];
+    const { enclosing: outer, offered } = this;
+    const enclosing: Enclosing = { schema, earlier: [], parent: offered };
+    this.enclosing = enclosing;
     // White space beside text would become part of it.
     const inside = body.content.text ? "" : indent;
     let attributes = "";
@@ -120,19 +124,21 @@ export class XmlWriteInterpreter {
       const { field } = member;
       try {
         let value = getField(owner, field);
-        if (field.when && !field.when(soFar(schema, this.earlier))) value = omittedValue(field, value);
+        this.offered = body.looksBack && offersParent(field.type) ? carriedSoFar(enclosing) : undefined;
+        if (field.when && !field.when(carriedSoFar(enclosing), undefined, offered)) value = omittedValue(field, value);
         else {
           if (member.place === "attribute") attributes += this.member(member, value, "");
           else content += this.member(member, value, deeper(inside));
           const normalize = body.looksBack ? normalizer(field.type) : undefined;
           if (normalize) value = normalize(value);
         }
-        this.earlier.push(value);
+        enclosing.earlier.push(value);
       } catch (error) {
         throw within(error, member.segment);
       }
     }
-    this.earlier = outer;
+    this.enclosing = outer;
+    this.offered = offered;
     this.depth--;
     return indent + tag.open + attributes + enclose(content, inside + tag.close);
   }

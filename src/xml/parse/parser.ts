@@ -1,3 +1,4 @@
+import { cutCharacter } from "../../bytes/text-source.js";
 import { DecodeError, show } from "../../errors.js";
 import type { XmlNode } from "../runtime/node.js";
 import { isBlank, isSpace } from "../text/characters.js";
@@ -108,6 +109,7 @@ export class Parser {
     try {
       this.readPlainLeaves();
       this.feed(source.text.length);
+      if (source.cut !== undefined && this.allows(source.cut)) throw cutCharacter(source);
       if (source.fault) throw new DecodeError(source.fault.code, source.fault.reason, { offset: source.text.length });
       ended = true;
       saxes.close();
@@ -125,6 +127,16 @@ export class Parser {
   /** After an error, the elements that lead to it. */
   openElements(): XmlNode[] {
     return this.open.slice(0, this.level).map(({ row }) => this.tree.node(row));
+  }
+
+  /** Says whether the document could go on with some text. Nothing can be parsed afterwards. */
+  private allows(text: string): boolean {
+    try {
+      this.feeder.saxes.write(text);
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   private position(): number {

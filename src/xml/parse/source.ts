@@ -1,7 +1,7 @@
 import { ENCODINGS } from "../../bytes/encodings.js";
 import { probed, strictDecoder } from "../../bytes/host-text.js";
 import type { ByteReader } from "../../bytes/reader.js";
-import { decoded, markedSource, type Source, unsupported } from "../../bytes/text-source.js";
+import { decoded, markedSource, NOT_ASCII, type Source, unsupported } from "../../bytes/text-source.js";
 import { LONE_SURROGATE, pointAt } from "../../bytes/text-write.js";
 import { show } from "../../errors.js";
 
@@ -26,7 +26,8 @@ export function sourceOfText(given: string): Source {
   const half = /[\ud800-\udfff]/.test(text) ? text.search(LONE_SURROGATE) : -1;
   if (half < 0) return { text, offsetOf };
   const reason = `expected well-formed text, found half of a surrogate pair, ${pointAt(text, half)}`;
-  return { text: text.slice(0, half), fault: { code: "text", reason }, offsetOf };
+  const cut = half === text.length - 1 && text.charCodeAt(half) < 0xdc00 ? NOT_ASCII : undefined;
+  return { text: text.slice(0, half), fault: { code: "text", reason }, cut, offsetOf };
 }
 
 /** The bytes 0x80 to 0x9F. Node 20's `TextDecoder` reads them as Latin-1, so that € and curly quotes are lost. */
@@ -95,7 +96,9 @@ function legacy(reader: ByteReader, label: string): Source {
     return { text: decoder.decode(bytes), offsetOf };
   } catch {
     const { text, size } = decodeUntil(label, bytes, Infinity);
-    return { text, fault: invalid(label, bytes[size]), offsetOf };
+    const takesAll = () => new TextDecoder(label, { fatal: true }).decode(bytes, { stream: true });
+    const cut = probed(takesAll, () => true) === undefined ? undefined : NOT_ASCII;
+    return { text, fault: invalid(label, bytes[size]), cut, offsetOf };
   }
 }
 

@@ -23,11 +23,6 @@ export function takesItemName(type: Schema): boolean {
   return isList(schema) || schema.kind === "map" || schema.kind === "record";
 }
 
-/** Says whether a type holds a union whose variant an earlier field names. */
-export function hasChoice(type: Schema): boolean {
-  return type.kind === "choice" || (type.kind !== "object" && children(type).some(hasChoice));
-}
-
 /** Says whether a field's decorator can reach a type of one of these kinds. It stops at objects, tuples and keys. */
 export function reaches(type: Schema, kinds: readonly Schema["kind"][]): boolean {
   if (kinds.includes(type.kind)) return true;

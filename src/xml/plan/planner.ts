@@ -2,6 +2,7 @@ import { SchemaError } from "../../errors.js";
 import type { Field, MapSchema, ObjectSchema, Schema, UnionSchema } from "../../runtime/model.js";
 import { withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, itemSegment, rootName } from "../../runtime/paths.js";
+import { carriedFields, looksBack } from "../../schema/carried.js";
 import { children } from "../../schema/graph.js";
 import type { Body, Content, Member, ObjectShape, Part, Plan, Shape, Space, Tag, TypeLabel } from "../runtime/model.js";
 import { versionsOf } from "../runtime/versions.js";
@@ -17,7 +18,7 @@ import {
   rootAnnotation,
 } from "./annotations.js";
 import { type Alternative, alternativesOf } from "./choices.js";
-import { core, hasChoice, isList, takesItemName } from "./field-types.js";
+import { core, isList, takesItemName } from "./field-types.js";
 import { type Around, Namespaces, nameIn } from "./namespaces.js";
 import { choiceTag, claim, defaultName, RENAME_CLASS, rootElement } from "./tags.js";
 import { asMarkup, emptyLiteral, textScalar } from "./texts.js";
@@ -272,12 +273,11 @@ class Planner {
       typeName: (schema.class && schema.name) || undefined,
       typeNamespaces: [...new Set((own ? [own] : [space, ...inherited, this.rootSpace, ""]).flatMap(versionsOf))],
     };
-    const looksBack = schema.fields.some((field) => field.when || hasChoice(field.type));
-    const body = { schema, members, looksBack, content };
+    const body = { schema, members, looksBack: looksBack(schema), content };
     byNamespace.set(key, body);
 
     const taken = new Map<string, string>();
-    for (const field of schema.fields) {
+    for (const field of carriedFields(schema)) {
       const path = owner + fieldSegment(field.name);
       const member = this.member(field, { space: namespaces.get(field.name) ?? space, defaultSpace }, path);
       claim(taken, member, path);

@@ -1,0 +1,54 @@
+import { type Enclosing, getField, setEntry, soFar } from "./instances.js";
+import type { Field, FieldReference, Formula, ObjectSchema } from "./model.js";
+import { withoutLayout } from "./model.js";
+
+// Only the positional format fills in `@computed` and `@checksum` fields. The others carry what the value holds.
+
+/** Says whether a field may be left out of a value, although its type has no absence of its own. */
+export function mayBeLeftOut({ computed, checksum, type }: Field): boolean {
+  const { kind } = withoutLayout(type);
+  return Boolean(computed || checksum) && kind !== "presence" && kind !== "constant";
+}
+
+function derivedObjectIn({ type }: Field): ObjectSchema | undefined {
+  const inner = withoutLayout(type);
+  return inner.kind === "object" && !inner.shared && inner.fields.some(mayBeLeftOut) ? inner : undefined;
+}
+
+/** Says whether `hideLeftOut` can have anything to do. */
+export function hasLeftOut({ fields }: ObjectSchema): boolean {
+  return fields.some((field) => mayBeLeftOut(field) || derivedObjectIn(field));
+}
+
+/** Makes the fields that are left out throw when they are read, so that no function decides on a guess. */
+export function hideLeftOut(schema: ObjectSchema, partial: object): object {
+  for (const field of schema.fields) {
+    const { name } = field;
+    if (!Object.hasOwn(partial, name)) break;
+    const value = Reflect.get(partial, name);
+    const inner = derivedObjectIn(field);
+    if (value != null && inner) {
+      const values = inner.fields.map((each) => getField(value, each));
+      if (values.some((each) => each == null))
+        setEntry(partial as Record<string, unknown>, name, hideLeftOut(inner, soFar(inner, values)));
+    } else if (value == null && !field.when && mayBeLeftOut(field)) {
+      const get = () => {
+        const cure = "give it a value, as deserialize(type, serialize(type, value)) does";
+        throw new Error(`${name} is left out, and only the positional format fills it in; ${cure}`);
+      };
+      Object.defineProperty(partial, name, { get });
+    }
+  }
+  return partial;
+}
+
+/** The fields so far, as a user's function gets them. */
+export function carriedSoFar({ schema, earlier }: Enclosing): object {
+  return hideLeftOut(schema, soFar(schema, earlier));
+}
+
+/** As `lookUp`, among fields that may be left out. */
+export function lookUpCarried(source: FieldReference | Formula, enclosing: Enclosing, offset?: number): unknown {
+  if (source.kind === "field") return enclosing.earlier[source.index];
+  return source.evaluate(carriedSoFar(enclosing), offset, enclosing.parent);
+}
