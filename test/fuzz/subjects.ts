@@ -42,20 +42,20 @@ const FORMATS = {
     codec: protobuf.codec,
     mutate: mutateProtobuf,
     options: { zeroCopy: [false, true] },
-    types: fc.oneof(messages(1), messages(), layouts.map(inStruct)),
+    types: fc.oneof(messages(1), messages(), layouts.map(inStruct), derived),
   },
   xml: {
     codec: xml.codec,
     mutate: mutateXml,
-    options: { indent: [false, true], strict: [false, true] },
-    types: fc.oneof(plain, layouts, fc.constantFrom(...documents)),
+    options: { indent: [false, true], strict: [false, true], keepUnknown: [false, true] },
+    types: fc.oneof(plain, layouts, derived, fc.constantFrom(...documents)),
   },
   json: {
     // It has one engine, which stands on both sides of each comparison.
     codec: (type: b.Type, { engine: _, ...options }: b.CodecOptions) => json.codec(type, options),
     mutate: mutateJson,
     options: { indent: [false, true], strict: [false, true] },
-    types: fc.oneof(plain, layouts, graphs),
+    types: fc.oneof(plain, layouts, derived, graphs),
   },
 };
 
