@@ -20,12 +20,6 @@ type InvalidByte = (encoding: string, byte: number) => Source["fault"];
 /** Stands for a character that is known not to be ASCII. */
 export const NOT_ASCII = "é";
 
-/** The error for a document that is sound until it ends within a character. */
-export function cutCharacter({ text }: Source): DecodeError {
-  const reason = "expected a whole character, found the end of the input; check that all of it is there";
-  return new DecodeError("truncated", reason, { offset: text.length });
-}
-
 /** The bytes that begin a character of UTF-8 and do not finish it, as Latin-1. */
 const UTF8_START =
   /^([\xc2-\xf4]|\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f]|(\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]?)$/;

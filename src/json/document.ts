@@ -1,5 +1,5 @@
 import type { ByteReader } from "../bytes/reader.js";
-import { cutCharacter, decoded, markedSource, positionIn, type Source } from "../bytes/text-source.js";
+import { decoded, markedSource, positionIn, type Source } from "../bytes/text-source.js";
 import { writeUtf8 } from "../bytes/text-write.js";
 import { assembleCodec, type Routines } from "../codec/assemble.js";
 import type { Codec } from "../codec/contract.js";
@@ -85,8 +85,8 @@ export class Documents {
   private fromSource(source: Source): unknown {
     const { text, fault, cut } = source;
     try {
-      if (cut !== undefined && canGoOn(text + cut)) throw cutCharacter(source);
-      if (fault) throw new DecodeError(fault.code, fault.reason, { offset: text.length });
+      const needed = Number(cut !== undefined && canGoOn(text + cut));
+      if (fault) throw new DecodeError(fault.code, fault.reason, { offset: text.length, needed });
       const start = afterSpace(text, 0);
       return withScanned(text, (scanned) => this.read(nodeAt(scanned, start), start));
     } catch (error) {
@@ -109,6 +109,7 @@ export class Documents {
       ? { offset: source.offsetOf(error.offset), ...positionIn(source.text, error.offset) }
       : {};
     place.path = error.path;
+    place.needed = error.needed;
     if ("cause" in error) place.cause = error.cause;
     return new DecodeError(error.code, error.reason, place);
   }

@@ -1,4 +1,3 @@
-import { cutCharacter } from "../../bytes/text-source.js";
 import { DecodeError, show } from "../../errors.js";
 import type { XmlNode } from "../runtime/node.js";
 import { isBlank, isSpace } from "../text/characters.js";
@@ -109,8 +108,9 @@ export class Parser {
     try {
       this.readPlainLeaves();
       this.feed(source.text.length);
-      if (source.cut !== undefined && this.allows(source.cut)) throw cutCharacter(source);
-      if (source.fault) throw new DecodeError(source.fault.code, source.fault.reason, { offset: source.text.length });
+      const needed = Number(source.cut !== undefined && this.allows(source.cut));
+      if (source.fault)
+        throw new DecodeError(source.fault.code, source.fault.reason, { offset: source.text.length, needed });
       ended = true;
       saxes.close();
     } catch (error) {
