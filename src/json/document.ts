@@ -6,7 +6,7 @@ import type { Codec } from "../codec/contract.js";
 import { DecodeError, EncodeError, type ErrorPlace, show } from "../errors.js";
 import { rooted } from "../runtime/paths.js";
 import { nodeAt } from "./parse/nodes.js";
-import { afterSpace, withScanned } from "./parse/scan.js";
+import { afterSpace, canGoOn, withScanned } from "./parse/scan.js";
 import type { JsonSettings } from "./runtime/options.js";
 import { print } from "./runtime/print.js";
 import { type Mapping, Reading, Writing } from "./runtime/state.js";
@@ -83,9 +83,10 @@ export class Documents {
   }
 
   private fromSource(source: Source): unknown {
-    const { text, fault } = source;
+    const { text, fault, cut } = source;
     try {
-      if (fault) throw new DecodeError(fault.code, fault.reason, { offset: text.length });
+      const needed = Number(cut !== undefined && canGoOn(text + cut));
+      if (fault) throw new DecodeError(fault.code, fault.reason, { offset: text.length, needed });
       const start = afterSpace(text, 0);
       return withScanned(text, (scanned) => this.read(nodeAt(scanned, start), start));
     } catch (error) {
@@ -108,6 +109,7 @@ export class Documents {
       ? { offset: source.offsetOf(error.offset), ...positionIn(source.text, error.offset) }
       : {};
     place.path = error.path;
+    place.needed = error.needed;
     if ("cause" in error) place.cause = error.cause;
     return new DecodeError(error.code, error.reason, place);
   }

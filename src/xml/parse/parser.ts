@@ -108,7 +108,9 @@ export class Parser {
     try {
       this.readPlainLeaves();
       this.feed(source.text.length);
-      if (source.fault) throw new DecodeError(source.fault.code, source.fault.reason, { offset: source.text.length });
+      const needed = Number(source.cut !== undefined && this.allows(source.cut));
+      if (source.fault)
+        throw new DecodeError(source.fault.code, source.fault.reason, { offset: source.text.length, needed });
       ended = true;
       saxes.close();
     } catch (error) {
@@ -125,6 +127,16 @@ export class Parser {
   /** After an error, the elements that lead to it. */
   openElements(): XmlNode[] {
     return this.open.slice(0, this.level).map(({ row }) => this.tree.node(row));
+  }
+
+  /** Says whether the document could go on with some text. Nothing can be parsed afterwards. */
+  private allows(text: string): boolean {
+    try {
+      this.feeder.saxes.write(text);
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   private position(): number {
