@@ -2,7 +2,8 @@ import { allocate } from "./native.js";
 import type { ByteReader } from "./reader.js";
 import type { ByteWriter } from "./writer.js";
 
-const HOST_IS_LITTLE = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+/** The byte order of typed arrays. */
+export const HOST_IS_LITTLE = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 function reverseEach(view: DataView, start: number, end: number, width: number): void {
   if (width === 2) {

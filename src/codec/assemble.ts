@@ -47,12 +47,12 @@ function checkCursor(cursor: ByteWriter | ByteReader, method: "grow" | "take", n
 }
 
 /** A conversion can detach the input in the middle of a message. */
-function isLost(reader: ByteReader): boolean {
+export function isLost(reader: ByteReader): boolean {
   return reader.source.length < reader.length;
 }
 
 /** Finishes an error in the message at `start`, with what that looks like if it is one of our wrappers. */
-function readError(
+export function readError(
   thrown: unknown,
   root: string,
   reader: ByteReader,
