@@ -65,7 +65,7 @@ export function readArray(walk: BinaryReadInterpreter, schema: ListSchema, endia
       const start = reader.offset;
       if (count === undefined) walk.charge(1);
       if (!isSized && index === LONGEST_GROWN) throw tooLong(LONGEST_GROWN, start);
-      items[index] = walk.value(schema.item, endian);
+      items[index] = walk.value(schema.item, endian, index);
       if (reader.offset === start && itemsMayBeEmpty(schema)) walk.state.addEmptyItems(1, start);
       if (length.kind === "until" && length.isLast(items[index], reader.offset)) break;
     }
@@ -102,7 +102,7 @@ export function readMap(walk: BinaryReadInterpreter, schema: MapSchema, endian: 
       key = walk.value(schema.key, endian);
       checkNewKey(entries, key, start);
       isKey = false;
-      addEntry(entries, key, walk.value(schema.value, endian), index);
+      addEntry(entries, key, walk.value(schema.value, endian, key), index);
     } catch (error) {
       throw within(error, isKey ? keySegment(index) : valueSegment(key, index));
     }

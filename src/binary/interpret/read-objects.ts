@@ -5,6 +5,7 @@ import { blankInstance, canBeMissing, instanceFrom, missingValue, setField, soFa
 import { tooDeep } from "../../runtime/limits.js";
 import type { Field, ObjectSchema } from "../../runtime/model.js";
 import { fieldSegment, within } from "../../runtime/paths.js";
+import { refillFields } from "../../runtime/refill.js";
 import { VARINT_PREFIX } from "../../runtime/scalars.js";
 import { holdsShared, linksToItself, offersParent } from "../../schema/graph.js";
 import { backfillOf } from "../plan/backfill.js";
@@ -22,12 +23,16 @@ export function readShared(walk: BinaryReadInterpreter, schema: ObjectSchema, en
   if (place > 0) return state.find(place, schema, start);
   walk.charge(1);
   state.claim(1, leastSizeOf(schema), walk.reader.offset);
-  return state.add(blankInstance(schema, start), schema, (_, instance) => readObject(walk, schema, endian, instance));
+  const { held } = walk;
+  return state.add(held ?? blankInstance(schema, start), schema, (_, instance) => {
+    walk.held = held;
+    readObject(walk, schema, endian, instance);
+  });
 }
 
 /** Reads an object, or with `shared` the fields of one that exists. */
 export function readObject(walk: BinaryReadInterpreter, schema: ObjectSchema, endian: Endian, shared?: object): object {
-  const { reader, state } = walk;
+  const { reader, state, held } = walk;
   const start = reader.offset;
   if (walk.depth >= walk.settings.maxDepth) throw tooDeep(walk.settings.maxDepth, start);
   if (walk.settings.maxItems < Infinity && linksToItself(schema)) walk.charge(1);
@@ -36,7 +41,7 @@ export function readObject(walk: BinaryReadInterpreter, schema: ObjectSchema, en
   const { enclosing, offered, isHighFirst } = walk;
   walk.depth++;
   // The constructor, where there is one, runs only once every field has been read.
-  const instance = shared ?? (schema.create ? undefined : blankInstance(schema, start));
+  const instance = shared ?? (schema.create || held ? undefined : blankInstance(schema, start));
   const layout = layoutOf(schema);
   const values = layout.looksBack || !instance ? [] : undefined;
   walk.enclosing = values && { schema, earlier: values, parent: offered };
@@ -56,7 +61,8 @@ export function readObject(walk: BinaryReadInterpreter, schema: ObjectSchema, en
     reader.end = outerEnd;
     state.forgetInterned(kept);
   }
-  const made = instance ?? instanceFrom(schema, values ?? [], start);
+  const made =
+    instance ?? (held && refillFields(schema, held, values ?? [])) ?? instanceFrom(schema, values ?? [], start);
   if (schema.afterDecode && (shared || holdsShared(schema))) (state as GraphReadState).postpone(schema, made, start);
   else schema.afterDecode?.(made, start);
   return made;
@@ -127,7 +133,7 @@ function readField(
     const trailer = enclosing ? backfillOf(schema).trailers[enclosing.earlier.length] : 0;
     if (trailer > 0) reader.offset = reader.take(trailer);
     reader.end -= trailer;
-    const value = walk.value(field.type, endian);
+    const value = walk.value(field.type, endian, field);
     reader.end += trailer;
     if (step.bits > 0 && field === step.fields.at(-1)) {
       reader.offset += step.bits / 8;

@@ -45,6 +45,8 @@ export class BinaryReadInterpreter {
   isHighFirst = true;
   /** Among bit fields, where the next one lies. The reader stays at the start of their bytes. */
   cursor: BitCursor | undefined = undefined;
+  /** In a walk that refills a value, the object or collection that is being used again. */
+  held: object | undefined = undefined;
 
   constructor(
     readonly reader: ByteReader,
@@ -54,7 +56,8 @@ export class BinaryReadInterpreter {
     if (settings.maxItems < Infinity) reader.itemsLeft = settings.maxItems;
   }
 
-  value(schema: Schema, endian: Endian): unknown {
+  /** `_place` is the field, index or key that the value goes under. Only a walk that refills needs it. */
+  value(schema: Schema, endian: Endian, _place?: unknown): unknown {
     const { reader } = this;
     const start = reader.offset;
     switch (schema.kind) {
@@ -215,7 +218,7 @@ export class BinaryReadInterpreter {
 
   private item(schema: Schema, index: number, endian: Endian): unknown {
     try {
-      return this.value(schema, endian);
+      return this.value(schema, endian, index);
     } catch (error) {
       throw within(error, itemSegment(index));
     }
@@ -226,14 +229,20 @@ export class BinaryReadInterpreter {
   }
 }
 
-/** Reads a value at the reader's offset by walking its schema. */
-export function interpretRead(schema: Schema, settings: BinarySettings, reader: ByteReader): unknown {
+/** Reads a value at the reader's offset by walking its schema. A walk that refills takes a `target`. */
+export function interpretRead(
+  schema: Schema,
+  settings: BinarySettings,
+  reader: ByteReader,
+  Walk = BinaryReadInterpreter,
+  target?: unknown,
+): unknown {
   const graph = holdsShared(schema) ? new GraphReadState(reader) : undefined;
-  const value = new BinaryReadInterpreter(
+  const value = new Walk(
     reader,
     settings,
     graph ?? new (holdsPlaced(schema) ? OffsetReadState : ReadState)(reader),
-  ).value(schema, settings.endian);
+  ).value(schema, settings.endian, target);
   graph?.finish(reader, isSharedRoot(schema));
   if (holdsPlaced(schema)) reader.offset = reader.end;
   return value;
