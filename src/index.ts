@@ -1,5 +1,6 @@
 export * from "../decorators/index.js";
-export { type CodecOptions, codec, deserialize, precompile, serialize } from "./binary/index.js";
+export { type CodecOptions, codec, deserialize, deserializeInto, precompile, serialize } from "./binary/index.js";
+export type { PositionalCodec } from "./binary/refill.js";
 export { crc32 } from "./bytes/checksums.js";
 export type { Endian } from "./bytes/endian.js";
 export type { ByteSource } from "./bytes/input.js";

@@ -1,5 +1,5 @@
 import { atPath } from "../../codegen/checks.js";
-import { type Code, join, js, list, NOTHING } from "../../codegen/code.js";
+import { type Code, join, js, list, NOTHING, plus } from "../../codegen/code.js";
 import {
   atItem,
   atKey,
@@ -42,6 +42,7 @@ export function readCollection(
   outer: Scope,
 ): Code {
   const { program } = compiler;
+  const reuse = schema.kind === "array" ? compiler.reuse : undefined;
   const { length } = schema;
   const index = program.local("index");
   const counted = isCounted(length);
@@ -49,7 +50,8 @@ export function readCollection(
   // The check of the count vouches for every row of a fixed size.
   const scope = { ...outer, covered: counted && itemSize(schema, fixedSizeOf) < Infinity };
   const isSized = schema.kind === "array" && counted && !itemsMayBeEmpty(schema);
-  const parts = isSized && canExceed(length, PART_LENGTH) && holdsObjects(schema) ? program.local("parts") : undefined;
+  const parts =
+    isSized && !reuse && canExceed(length, PART_LENGTH) && holdsObjects(schema) ? program.local("parts") : undefined;
   const newPart = (done?: Code) => js`new Array(Math.min(${done ? js`${count} - ${done}` : count}, ${PART_LENGTH}))`;
   const place = parts ? js`${index} & ${PART_LENGTH - 1}` : index;
   const nextPart = () => js`if ((${place}) === 0 && ${index} > 0) {
@@ -68,17 +70,19 @@ export function readCollection(
     ${body}
     ${length.kind === "until" ? js`if (${program.bind(length.isLast, "isLast")}(${target}[${index}], at)) break;` : NOTHING}
   }`;
+  const made = parts ? newPart() : isSized ? js`new Array(${count})` : emptyCollection(schema.kind);
   return js`${counted ? [readCount, checkCount(compiler, schema, count), compiler.charge(count)] : NOTHING}
     ${isSized && canExceed(length, LONGEST_ARRAY) ? js`if (${count} > ${LONGEST_ARRAY}) throw ${program.use({ tooLong })}(${LONGEST_ARRAY}, at);` : NOTHING}
-    ${target} = ${parts ? newPart() : isSized ? js`new Array(${count})` : emptyCollection(schema.kind)};
+    ${reuse?.openArray(target, isSized ? count : undefined, made) ?? js`${target} = ${made};`}
     let ${list(js`${index} = 0`, parts)};
     ${"item" in schema ? atItem(program, index, loop) : loop}
     ${length.kind === "terminator" ? js`at += 1;` : NOTHING}
+    ${reuse?.closeArray(target, plus(index, +(length.kind === "until"))) ?? NOTHING}
     ${parts ? joinedParts(program, parts, target) : NOTHING}`;
 }
 
 function readItem(compiler: BinaryReadCompiler, schema: ListSchema, items: Code, index: Code, scope: Scope): Code {
-  const { program } = compiler;
+  const { program, reuse } = compiler;
   const item = program.local("item");
   if (schema.kind === "set") {
     const add = (start: Code) =>
@@ -87,8 +91,9 @@ function readItem(compiler: BinaryReadCompiler, schema: ListSchema, items: Code,
       ${compiler.derived(schema.item, item, scope, add)}`;
   }
   return js`let ${item};
+    ${reuse?.recallItem(schema, items, index, item) ?? NOTHING}
     ${compiler.chargeEmpty(schema, compiler.value(schema.item, item, scope), js`at`)}
-    ${items}[${index}] = ${item};`;
+    ${reuse?.storeItem(schema.item, items, index, item) ?? js`${items}[${index}] = ${item};`}`;
 }
 
 function readEntry(compiler: BinaryReadCompiler, schema: MapSchema, entries: Code, index: Code, scope: Scope): Code {
@@ -101,7 +106,8 @@ function readEntry(compiler: BinaryReadCompiler, schema: MapSchema, entries: Cod
     scope,
     (start) => js`if (${taken}) throw ${program.use({ duplicate })}(${key}, ${start});`,
   );
-  const readValue = js`${compiler.value(schema.value, item, scope)}
+  const readValue = js`${compiler.reuse?.recallItem(schema, entries, key, item) ?? NOTHING}
+    ${compiler.value(schema.value, item, scope)}
     ${putEntry(program, schema, entries, key, item, index)}`;
   return js`let ${key}, ${item};
     ${atKey(program, index, readKey)}
@@ -109,20 +115,22 @@ function readEntry(compiler: BinaryReadCompiler, schema: MapSchema, entries: Cod
 }
 
 export function readTuple(compiler: BinaryReadCompiler, schema: TupleSchema, target: Code, scope: Scope): Code {
-  const { program } = compiler;
+  const { program, reuse } = compiler;
   const path = program.local("path");
   const items = schema.items.map(() => program.local("item"));
   const parts = schema.items.map(
     (type, index) => js`${path} = ${itemSegment(index)};
       ${compiler.value(type, items[index], scope)}`,
   );
+  const made = js`[${join(items, ", ")}]`;
   return js`let ${list(...items, js`${path} = ""`)};
-    ${atPath(program, path, [...parts, js`${target} = [${join(items, ", ")}];`])}`;
+    ${reuse?.recallParts(schema, target, items) ?? NOTHING}
+    ${atPath(program, path, [...parts, reuse?.assignParts(schema, target, items, made) ?? js`${target} = ${made};`])}`;
 }
 
 /** Reads bit fields in a row. Unless it is among other bit fields, the array has whole bytes of its own. */
 export function readBitArray(compiler: BinaryReadCompiler, schema: ListSchema, target: Code, scope: Scope): Code {
-  const { program } = compiler;
+  const { program, reuse } = compiler;
   const [readCount, count] = compiler.count(schema.length as CountedLength, scope);
   const [index, item, size] = ["index", "item", "size"].map((word) => program.local(word));
   const cursor = scope.cursor ?? program.local("cursor");
@@ -130,12 +138,14 @@ export function readBitArray(compiler: BinaryReadCompiler, schema: ListSchema, t
     let ${item};
     ${checkGrowth(program, index, js`at`)}
     ${compiler.value(schema.item, item, { ...scope, cursor })}
-    ${target}[${index}] = ${item};
+    ${reuse?.storeItem(schema.item, target, index, item) ?? js`${target}[${index}] = ${item};`}
   }`;
+  const made = emptyCollection("array");
   const read = js`${compiler.charge(count)}
-    ${target} = ${emptyCollection("array")};
+    ${reuse?.openArray(target, undefined, made) ?? js`${target} = ${made};`}
     let ${index} = 0;
-    ${atItem(program, index, loop)}`;
+    ${atItem(program, index, loop)}
+    ${reuse?.closeArray(target, index) ?? NOTHING}`;
   if (scope.cursor) return read;
   return js`${readCount}
     const ${size} = Math.ceil(${count} * ${bitWidthOf(schema.item)} / 8), ${cursor} = ${compiler.newCursor(js`at`, scope)};

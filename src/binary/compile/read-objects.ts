@@ -41,26 +41,33 @@ export function readUnion(compiler: BinaryReadCompiler, schema: UnionSchema, tar
 }
 
 /** Evaluates to an object that has a function of its own, which reads at the reader's offset. */
-export function readerCall(compiler: BinaryReadCompiler, schema: ObjectSchema, scope: Scope): Code {
-  const { program } = compiler;
+export function readerCall(compiler: BinaryReadCompiler, schema: ObjectSchema, target: Code, scope: Scope): Code {
+  const { program, reuse } = compiler;
   const endian = schema.endian ?? scope.endian;
+  const leading = (old: Code) => list(js`reader`, reuse && old);
   const read = program.once(schema, endian, `read${titleOf(rootName(schema))}`, (name) => {
     const top = compiler.top(endian, schema);
-    const body = readingRoutine(js`let value;\n${readObject(compiler, schema, js`value`, top)}`);
-    program.declareFunction(name, `read ${rootName(schema)}`, compiler.carrying(js`reader`, schema, top), body);
+    const body = readingRoutine(
+      js`${reuse ? NOTHING : js`let value;`}\n${readObject(compiler, schema, js`value`, top)}`,
+    );
+    program.declareFunction(name, `read ${rootName(schema)}`, compiler.carrying(leading(js`value`), schema, top), body);
   });
-  return js`${read}(${compiler.carrying(js`reader`, schema, scope)})`;
+  return js`${read}(${compiler.carrying(leading(target), schema, scope)})`;
 }
 
 export function readObject(compiler: BinaryReadCompiler, schema: ObjectSchema, target: Code, outer: Scope): Code {
-  const { program } = compiler;
+  const { program, reuse } = compiler;
   const [path, start] = [program.local("path"), program.local("start")];
   const earlier: Code[] = [];
   const scope = compiler.inside(schema, earlier, outer);
   const [prepare, fields] = readFields(compiler, schema, path, earlier, scope);
+  const make = () => {
+    const made = instantiate(program, schema, earlier, start);
+    return reuse?.assignParts(schema, target, earlier, made) ?? js`${target} = ${made};`;
+  };
   const finish = js`${path} = "";
     ${compiler.skip(layoutOf(schema).tail, scope)}
-    ${schema.shared ? assignFields(program, schema, target, earlier) : js`${target} = ${instantiate(program, schema, earlier, start)};`}`;
+    ${schema.shared ? assignFields(program, schema, target, earlier) : make()}`;
   const waits = schema.afterDecode && (schema.shared || holdsShared(schema));
   let body = js`${prepare}\n${atPath(program, path, [...fields, finish])}`;
   if (schema.extensible) body = compiler.scopeInterned(schema, compiler.narrowed(VARINT_PREFIX, scope, body));
@@ -68,6 +75,7 @@ export function readObject(compiler: BinaryReadCompiler, schema: ObjectSchema, t
     ${linksToItself(schema) ? compiler.charge(1) : NOTHING}
     ${schema.create || schema.afterDecode ? js`const ${start} = at;` : NOTHING}
     let ${list(...earlier, js`${path} = ""`)};
+    ${reuse?.recallParts(schema, target, earlier) ?? NOTHING}
     ${body}
     ${waits ? js`state.postpone(${typeOf(program, schema)}, ${target}, ${start});` : runHooks(program, schema, target, start)}`;
 }
@@ -86,10 +94,11 @@ export function readShared(compiler: BinaryReadCompiler, schema: ObjectSchema, t
     );
   });
   const type = typeOf(program, schema);
+  const empty = (made: Code) => compiler.reuse?.sharedObject(schema, target, made) ?? made;
   const resolve = (start: Code) => js`if (${target} === 0) {
       ${compiler.charge(1)}
       state.claim(1, ${leastSizeOf(schema)}, at);
-      ${target} = state.add(${blank(program, schema, start)}, ${type}, ${fill});
+      ${target} = state.add(${empty(blank(program, schema, start))}, ${type}, ${fill});
     } else ${target} = state.find(${target}, ${type}, ${start});`;
   return compiler.derived(INTEGERS.varu32, target, scope, resolve);
 }

@@ -14,7 +14,17 @@ import { titleOf } from "../../codegen/names.js";
 import type { Program } from "../../codegen/program.js";
 import { expect, takeNumber } from "../../codegen/scalars.js";
 import { complete } from "../../errors.js";
-import type { CountedLength, Length, Literal, Schema, StringSchema } from "../../runtime/model.js";
+import type {
+  CountedLength,
+  Length,
+  ListSchema,
+  Literal,
+  MapSchema,
+  ObjectSchema,
+  Schema,
+  StringSchema,
+  TupleSchema,
+} from "../../runtime/model.js";
 import { isCounted } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
 import { STRING } from "../../runtime/scalars.js";
@@ -36,8 +46,28 @@ export interface ReadScope extends Scope {
   readonly bits?: Code;
 }
 
+/** The places where code that refills an object or a collection differs from code that makes one. */
+export interface Reuse {
+  /** Sets each local to what `target` holds in that field, or at that place of a tuple. */
+  recallParts(schema: ObjectSchema | TupleSchema, target: Code, locals: readonly Code[]): Code;
+  /** Assigns the locals to `target`, or else makes that the new value `made`. */
+  assignParts(schema: ObjectSchema | TupleSchema, target: Code, locals: readonly Code[], made: Code): Code;
+  /** Sets `item` to what the collection held under an index or a key. */
+  recallItem(schema: ListSchema | MapSchema, target: Code, key: Code, item: Code): Code;
+  /** Makes `target` the new array `made`, unless it can take `count` items. */
+  openArray(target: Code, count: Code | undefined, made: Code): Code;
+  storeItem(type: Schema, target: Code, index: Code, item: Code): Code;
+  /** Drops the items from `count` on. */
+  closeArray(target: Code, count: Code): Code;
+  /** Evaluates to the object that a shared one will be read into, which is `blank` unless the old one will do. */
+  sharedObject(schema: ObjectSchema, target: Code, blank: Code): Code;
+}
+
 /** Generates the code that reads each kind into `target`, a local that is already declared. */
 export class BinaryReadCompiler extends BinaryCompiler {
+  /** Present when `target` starts as a value to use again. */
+  readonly reuse: Reuse | undefined = undefined;
+
   value(schema: Schema, target: Code, scope: ReadScope): Code {
     const { program } = this;
     const { endian } = scope;
@@ -113,7 +143,7 @@ export class BinaryReadCompiler extends BinaryCompiler {
       case "object":
         if (this.inlines(schema)) return readObject(this, schema, target, scope);
         return js`reader.offset = at;
-          ${target} = ${readerCall(this, schema, scope)}; at = reader.offset;`;
+          ${target} = ${readerCall(this, schema, target, scope)}; at = reader.offset;`;
       case "union":
         return readUnion(this, schema, target, scope);
       case "choice":
@@ -194,7 +224,7 @@ export class BinaryReadCompiler extends BinaryCompiler {
   }
 
   /** Reads a length of items of `width` bytes, runs `use` on those from `at` to their end, and moves past them. */
-  private block(length: Length, width: number, scope: Scope, use: (stop: Code) => Code): Code {
+  protected block(length: Length, width: number, scope: Scope, use: (stop: Code) => Code): Code {
     const stop = this.program.local("stop");
     if (length.kind === "terminator") {
       return js`const ${stop} = ${this.program.use({ findByte })}(reader, at, ${length.byte});
@@ -251,9 +281,18 @@ export class BinaryReadCompiler extends BinaryCompiler {
 
 /** Declares the routine that reads a type, and returns its name. */
 export function compileRead(program: Program, root: Schema, settings: BinarySettings): Code {
+  return declareRoot(new BinaryReadCompiler(program, root, settings, newReadState(program, root)));
+}
+
+/** Evaluates to the state of one message, if the type needs any. */
+export function newReadState(program: Program, root: Schema): Code | undefined {
   const made = holdsShared(root) ? { GraphReadState } : holdsPlaced(root) ? { OffsetReadState } : { ReadState };
-  const state = needsState(root, "read") ? js`new ${program.use(made)}(reader)` : undefined;
-  const compiler = new BinaryReadCompiler(program, root, settings, state);
+  return needsState(root, "read") ? js`new ${program.use(made)}(reader)` : undefined;
+}
+
+/** Declares the routine that reads a compiler's root, and returns its name. */
+export function declareRoot(compiler: BinaryReadCompiler): Code {
+  const { program, root, settings, reuse } = compiler;
   const name = program.name("readRoot");
   const scope = compiler.top(settings.endian);
   const finish = holdsShared(root)
@@ -262,13 +301,15 @@ export function compileRead(program: Program, root: Schema, settings: BinarySett
       ? js`at = end;`
       : undefined;
   const code =
-    root.kind === "object" && !compiler.inlines(root) && !finish
-      ? js`return ${readerCall(compiler, root, scope)};`
-      : readingRoutine(js`let value;\n${compiler.value(root, js`value`, scope)}\n${finish ?? NOTHING}`);
+    root.kind === "object" && !compiler.inlines(root) && !finish && !reuse
+      ? js`return ${readerCall(compiler, root, js`value`, scope)};`
+      : readingRoutine(
+          js`${reuse ? NOTHING : js`let value;`}\n${compiler.value(root, js`value`, scope)}\n${finish ?? NOTHING}`,
+        );
   program.declareFunction(
     name,
     `deserialize ${rootName(root)}`,
-    js`reader`,
+    reuse ? js`reader, value` : js`reader`,
     js`${startCounting(settings.maxItems)}\n${compiler.preamble()}\n${code}`,
   );
   return name;

@@ -1,0 +1,81 @@
+import { asBytes, type ByteSource, detachedInput, trailing } from "../bytes/input.js";
+import type { ByteReader } from "../bytes/reader.js";
+import { borrowReader, returnReader } from "../bytes/scratch.js";
+import { isLost, type Routines, readError } from "../codec/assemble.js";
+import type { Codec } from "../codec/contract.js";
+import { js } from "../codegen/code.js";
+import { CodeRefused, Program } from "../codegen/program.js";
+import { withJsonAllowance } from "../runtime/limits.js";
+import { inTurn } from "../runtime/marks.js";
+import type { Schema } from "../runtime/model.js";
+import { compileRefill } from "./compile/refill.js";
+import { interpretRefill } from "./interpret/refill.js";
+import { isFlat } from "./plan/refill.js";
+import type { BinarySettings } from "./runtime/options.js";
+
+/** What can be refilled as a `T`: an earlier value, a part of one, or nothing yet. */
+export type Target<T> = T | Partial<T> | null | undefined;
+
+/** A codec of the positional format. */
+export interface PositionalCodec<T> extends Codec<T> {
+  /**
+   * Reads one value as `deserialize` does, into `target`, whose objects and arrays are used again where they fit. Returns
+   * `target`, or a new value if that does not fit itself. After an error, `target` may be partly updated.
+   */
+  deserializeInto(input: ByteSource, target: Target<T>): T;
+}
+
+/** What a codec was assembled from, and its wider form once that is made. */
+export interface Origin {
+  routines: Routines;
+  root: string;
+  schema: Schema;
+  settings: BinarySettings;
+  wide?: PositionalCodec<unknown>;
+}
+
+type Refill = (reader: ByteReader, target: unknown) => unknown;
+
+function refillOf({ routines, schema, settings }: Origin): Refill {
+  if (routines.source !== "") {
+    try {
+      const program = new Program();
+      const { refill } = program.run<{ refill: Refill }>(js`{ refill: ${compileRefill(program, schema, settings)} }`);
+      return isFlat(schema, settings.zeroCopy) ? refill : inTurn(refill);
+    } catch (error) {
+      // A host that allowed `new Function` at start-up may refuse it by now.
+      if (!(error instanceof CodeRefused)) throw error;
+    }
+  }
+  return (reader, target) => interpretRefill(schema, settings, reader, target);
+}
+
+/** Makes the `json` values of each message share `maxItems`, as `deserialize` does. */
+function withAllowance(refill: Refill, maxItems: number): Refill {
+  if (maxItems === Infinity) return refill;
+  const read = withJsonAllowance((call: Parameters<Refill>) => refill(...call), maxItems);
+  return (...call) => read(call);
+}
+
+/** Adds `deserializeInto` to a codec. It is built at its own first call. */
+export function widened(codec: Codec<unknown>, origin: Origin): PositionalCodec<unknown> {
+  let refill: Refill | undefined;
+  return Object.freeze({
+    ...codec,
+    deserializeInto(input: ByteSource, target: unknown) {
+      refill ??= withAllowance(refillOf(origin), origin.settings.maxItems);
+      const reader = borrowReader(asBytes(input));
+      try {
+        const value = refill(reader, target);
+        if (isLost(reader)) throw detachedInput();
+        if (reader.offset !== reader.end) throw trailing(reader.offset, reader.end);
+        return value;
+      } catch (error) {
+        reader.end = reader.length;
+        throw readError(error, origin.root, reader, 0, origin.routines.magic);
+      } finally {
+        returnReader(reader);
+      }
+    },
+  });
+}
