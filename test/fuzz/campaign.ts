@@ -6,6 +6,7 @@ import { envelopeTrials, fileTrials, frameTrials } from "./containers.js";
 import { runGrowth } from "./growth.js";
 import { messageTrials, type Trials } from "./messages.js";
 import { Random } from "./random.js";
+import { refillTrials } from "./refills.js";
 import { drawSubject, type Format, type Scale, type Subject } from "./subjects.js";
 import type { Job, Round, Tally, Target } from "./supervise.js";
 
@@ -29,6 +30,7 @@ const METHODS: Record<Exclude<Target, "growth">, Method> = {
   protobuf: { formats: ["protobuf"], trials: messageTrials, inputs: 10_000 },
   xml: { formats: ["xml"], trials: messageTrials, inputs: 1000 },
   json: { formats: ["json"], trials: messageTrials, inputs: 3000 },
+  refill: { formats: ["positional", "layouts"], trials: refillTrials, inputs: 10_000 },
   envelope: { formats: ALL, trials: envelopeTrials, inputs: 600 },
   frames: { formats: ALL, trials: frameTrials, inputs: 300 },
   files: { formats: ALL, trials: fileTrials, inputs: 60 },

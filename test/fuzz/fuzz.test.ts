@@ -23,7 +23,7 @@ test.each([
   expect(findings.filter((finding) => !finding.includes("super-linear growth"))).toEqual([]);
   expect(new Set(costs.map(({ format }) => format)).size).toBe(5);
   expect(Object.keys(tallies)).toEqual(TARGETS);
-  for (const { inputs, accepted, long } of Object.values(tallies).slice(0, 5)) {
+  for (const { inputs, accepted, long } of Object.values(tallies).slice(0, 6)) {
     expect([accepted > 0, accepted < inputs, long > 0]).toEqual([true, true, true]);
   }
 });

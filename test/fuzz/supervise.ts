@@ -11,6 +11,7 @@ export const TARGETS = [
   "protobuf",
   "xml",
   "json",
+  "refill",
   "envelope",
   "frames",
   "files",
