@@ -179,6 +179,15 @@ describe.each(ENGINES)("deserializeInto, %s", (engine) => {
     expect([made, [...magic]]).toEqual([[9], [1, 2]]);
   });
 
+  test("goes as deep as maxDepth", () => {
+    class Chain {}
+    b.define(Chain, { next: b.nullable(() => Chain) });
+    const chain = (depth) => instance(Chain, { next: depth > 1 ? chain(depth - 1) : null });
+    const target = chain(500);
+    expect(refill(Chain, chain(512), target) === target).toBe(true);
+    expect(b.serialize(Chain, target)).toEqual(b.serialize(Chain, chain(512)));
+  });
+
   test("keeps the limits", () => {
     const calls = [
       () => refill(b.array(b.u8), [1, 2, 3], [0, 0, 0], { maxItems: 2 }),

@@ -4,12 +4,15 @@ import type { ByteReader } from "../../bytes/reader.js";
 import type { Keyed } from "../../runtime/collections.js";
 import { getField } from "../../runtime/instances.js";
 import { LONGEST_GROWN } from "../../runtime/limits.js";
-import type { Field, ObjectSchema, Schema } from "../../runtime/model.js";
+import type { Field, Schema } from "../../runtime/model.js";
 import { heldEntry, prototypeOf, refillEntries, refillItems, takesFields } from "../../runtime/refill.js";
+import { isBitArray } from "../plan/layout.js";
 import { canRefill, isOpen, literalsOf } from "../plan/refill.js";
 import type { BinarySettings } from "../runtime/options.js";
 import { memoryOf } from "../runtime/refill-blocks.js";
 import { BinaryReadInterpreter, interpretRead } from "./read.js";
+import { readArray } from "./read-collections.js";
+import { readObject } from "./read-objects.js";
 
 /** A walk that reads as any other does, and moves what it has read into the old value's objects and collections. */
 class BinaryRefillInterpreter extends BinaryReadInterpreter {
@@ -21,12 +24,14 @@ class BinaryRefillInterpreter extends BinaryReadInterpreter {
 
   /** The first call's `place` is the target itself. Without one, the value is in the same place as its wrapper. */
   override value(schema: Schema, endian: Endian, place?: unknown): unknown {
-    const { old, held, isStarted } = this;
-    this.isStarted = true;
-    if (!canRefill(schema, this.settings.zeroCopy)) this.old = undefined;
-    else if (place !== undefined) this.old = isStarted ? held && this.recall(held, place) : place;
+    // Each level of a deep value has this frame on the stack, so it is kept small, and replaces the usual one where it can.
+    const { old, held } = this;
+    const taken = this.begin(schema, place);
     try {
-      return this.refill(schema, endian, this.old);
+      if (schema.kind === "object") return readObject(this, schema, schema.endian ?? endian);
+      const made =
+        schema.kind === "array" && !isBitArray(schema) ? readArray(this, schema, endian) : super.value(schema, endian);
+      return taken ? this.finish(schema, taken, made) : made;
     } finally {
       this.old = old;
       this.held = held;
@@ -59,50 +64,50 @@ class BinaryRefillInterpreter extends BinaryReadInterpreter {
     return this.held;
   }
 
-  private refill(schema: Schema, endian: Endian, old: unknown): unknown {
+  /** Finds what was in a value's place, and returns it if `finish` may use it. */
+  private begin(schema: Schema, place: unknown): unknown {
+    if (!canRefill(schema, this.settings.zeroCopy)) this.old = undefined;
+    else if (place !== undefined) this.old = this.isStarted ? this.held && this.recall(this.held, place) : place;
+    this.isStarted = true;
     switch (schema.kind) {
       case "object":
-        this.enter(schema, old);
-        break;
-      case "shared":
-        return this.shared(schema.inner, old, () => super.value(schema, endian));
       case "array":
-      case "tuple": {
-        const held = this.enter(schema, old);
-        const items = super.value(schema, endian) as unknown[];
-        return held && items.length <= LONGEST_GROWN ? refillItems(held as unknown[], items) : items;
-      }
+      case "tuple":
       case "set":
       case "map":
-      case "record": {
-        const held = this.enter(schema, old);
-        const made = super.value(schema, endian) as object;
-        return held ? refillEntries(held, made) : made;
+      case "record":
+        return this.enter(schema, this.old);
+      case "shared": {
+        const held = this.enter(schema.inner, this.old);
+        if (held && !takesFields(schema.inner, held)) this.held = undefined;
+        return held;
       }
-      case "bytes":
-      case "typedArray": {
-        const made = super.value(schema, endian) as TypedArray;
-        const memory = memoryOf(
-          old,
-          schema.kind === "bytes" ? Uint8Array : schema.arrayClass,
-          made.byteLength,
-          this.reader,
-        );
-        if (!memory || !this.claim(memory, schema)) return made;
-        memory.set(new Uint8Array(made.buffer));
-        return old;
-      }
+      default:
+        return schema.kind === "bytes" || schema.kind === "typedArray" ? this.old : undefined;
     }
-    return super.value(schema, endian);
   }
 
-  private shared(schema: ObjectSchema, old: unknown, read: () => unknown): unknown {
-    const held = this.enter(schema, old);
-    if (held && !takesFields(schema, held)) this.held = undefined;
-    const value = read();
-    // A reference to an earlier object leaves the old one free for the place where it is new.
-    if (held && value !== held) this.claimed.delete(held);
-    return value;
+  /** Moves what has been read into the old value, and returns whichever has it. */
+  private finish(schema: Schema, old: object, made: unknown): unknown {
+    switch (schema.kind) {
+      case "shared":
+        // A reference to an earlier object leaves the old one free for the place where it is new.
+        if (made !== old) this.claimed.delete(old);
+        return made;
+      case "array":
+      case "tuple":
+        return (made as unknown[]).length > LONGEST_GROWN ? made : refillItems(old as unknown[], made as unknown[]);
+      case "bytes":
+      case "typedArray": {
+        const { buffer, byteLength } = made as TypedArray;
+        const memory = memoryOf(old, schema.kind === "bytes" ? Uint8Array : schema.arrayClass, byteLength, this.reader);
+        if (!memory || !this.claim(memory, schema)) return made;
+        memory.set(new Uint8Array(buffer));
+        return old;
+      }
+      default:
+        return refillEntries(old, made as object);
+    }
   }
 }
 
