@@ -182,8 +182,8 @@ export type Formula<Result> = (soFar: Untyped, parent: Untyped) => Result;
 
 /** Where a length comes from: a prefix, a fixed number, an earlier field, a function, an end mark, or all that is left. */
 export type Length =
-  | WireType<number>
-  | WireType<bigint>
+  // A second callable member would leave the parameters of a function without a type.
+  | Pick<WireType<number | bigint>, "~value">
   | number
   | { field: string }
   | Formula<number | bigint>

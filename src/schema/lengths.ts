@@ -11,7 +11,7 @@ import { withoutLayout } from "../runtime/model.js";
 import { VARINT_PREFIX } from "../runtime/scalars.js";
 import { dependenciesOf, partsOf } from "./graph.js";
 import type { Site } from "./references.js";
-import { fieldFormula, lengthField } from "./references.js";
+import { exactCount, fieldFormula, lengthField } from "./references.js";
 
 /** A site, with the means to resolve the types that are named there. */
 export interface Scope extends Site {
@@ -60,7 +60,7 @@ function prefixLength(given: unknown, scope: Scope): Length {
     partsOf(type).every((part) => part.kind !== "object" && !("form" in part && part.form === "bits")) &&
     dependenciesOf(type).length === 0
   ) {
-    return { kind: "encoded", type };
+    return { kind: "encoded", type: exactCount(type) };
   }
   throw refuse(
     scope,

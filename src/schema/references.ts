@@ -1,15 +1,15 @@
 import { fitsInteger } from "../bytes/integers.js";
 import { F64 } from "../bytes/primitives.js";
-import { SchemaError, show } from "../errors.js";
+import { EncodeError, SchemaError, show } from "../errors.js";
 import { formula } from "../runtime/callbacks.js";
-import type { ChoiceSchema, Field, FieldReference, Formula, ValueSchema } from "../runtime/model.js";
+import type { ChoiceSchema, Field, FieldReference, Formula, Schema, ValueSchema } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
 
 /** Where a type is being declared. */
 export interface Site {
   readonly path: string;
   /** The fields before this one, in the nearest enclosing object. */
-  readonly earlier: readonly Field[];
+  readonly earlier: Field[];
   /** The names of all that object's fields. */
   readonly names: readonly string[];
 }
@@ -32,11 +32,39 @@ function refer(name: string, site: Site): [FieldReference, ValueSchema] {
   return [Object.freeze({ kind: "field", name, index, fills }), held];
 }
 
+/** Makes a type that holds a count refuse one that it would round, since a reader would then take other bytes. */
+export function exactCount(type: Schema): Schema {
+  function exact<
+    Conversion extends {
+      to(count: unknown, ...more: unknown[]): unknown;
+      from(wire: unknown, ...more: unknown[]): unknown;
+    },
+  >(conversion: Conversion): Conversion {
+    const to = (count: unknown) => {
+      const wire = conversion.to(count);
+      const read = conversion.from(wire);
+      if (Number(read) === Number(count)) return wire;
+      const reason = `expected a length or an offset that its type holds exactly, found ${count}, which is read as ${show(read)}`;
+      throw new EncodeError("length", `${reason}; pad the data`);
+    };
+    return Object.freeze({ ...conversion, to });
+  }
+  if (type.kind === "converted") return exact(type);
+  if (type.kind === "logical" && type.name === "scaled") return Object.freeze({ ...type, binary: exact(type.binary) });
+  return type.kind === "endian" || type.kind === "sized" || type.kind === "placed"
+    ? Object.freeze({ ...type, inner: exactCount(type.inner) })
+    : type;
+}
+
 /** Resolves the `{ field }` of a length or an offset. A converted field serves too, as for a length that counts words. */
 export function lengthField(name: string, site: Site): FieldReference {
   const [reference, type] = refer(name, site);
-  if (type.kind === "integer" || type.kind === "converted" || (type.kind === "logical" && type.base === F64))
+  if (type.kind === "integer") return reference;
+  if (type.kind === "converted" || (type.kind === "logical" && type.base === F64)) {
+    const field = site.earlier[reference.index];
+    site.earlier[reference.index] = Object.freeze({ ...field, type: exactCount(field.type) });
     return reference;
+  }
   const reason = `the field ${show(name)} cannot hold a length or an offset; give it an integer type`;
   throw new SchemaError("layout", reason, { path: site.path });
 }

@@ -31,6 +31,7 @@ export class PacketReader<T> implements Splitter<T> {
   private timer: Promise<void> | undefined;
   private isDue = false;
   private hasEnded = false;
+  private marksItsEnd = false;
   private found: { value: T } | undefined;
   private fault: DecodeError | undefined;
   /** For each first byte, then for each first two: 1 if no packet can start so, 2 if one may, and 0 until that is known. */
@@ -119,6 +120,7 @@ export class PacketReader<T> implements Splitter<T> {
       const value = this.codec.read(reader);
       if (reader.offset === at)
         throw new SchemaError("layout", 'a packet took no bytes, so it would be read for ever; remove framing: "none"');
+      if (reader.offset === end && !this.marksItsEnd) this.checkEnd(end);
       this.found = { value };
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
@@ -136,6 +138,21 @@ export class PacketReader<T> implements Splitter<T> {
     this.skippedFrom = this.at = reader.offset;
     [this.tried, this.needed] = [0, 1];
     return undefined;
+  }
+
+  /** Reads a packet that took all the input again, with a byte after it. One that takes that too would swallow others. */
+  private checkEnd(end: number): void {
+    const reader = new ByteReader(new Uint8Array(end - this.at + 1));
+    reader.buffer.set(this.buffer.subarray(this.at, end));
+    try {
+      this.codec.read(reader);
+      this.marksItsEnd = reader.remaining === 1;
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+    }
+    if (this.marksItsEnd) return;
+    const reason = 'a packet does not mark its own end, as with "rest", @at or protobuf; remove framing: "none"';
+    throw new SchemaError("layout", reason);
   }
 
   /** Says whether the two bytes at `at` rule a packet out. An error costs microseconds, so each answer is kept. */

@@ -10,7 +10,7 @@ import { itemSegment } from "../../runtime/paths.js";
 import { changedSize, normalizer } from "../../runtime/values.js";
 import { unbrokenRange } from "../../schema/enums.js";
 import { children } from "../../schema/graph.js";
-import { isDerived } from "../plan/backfill.js";
+import { isDerived, nestsDerived } from "../plan/backfill.js";
 import { bitWidthOf, fixedSizeOf, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
 import { checkNoTerminator, wrongEnd } from "../runtime/lengths.js";
 import type { Scope } from "./compiler.js";
@@ -71,7 +71,7 @@ export function writeArray(compiler: BinaryWriteCompiler, schema: ListSchema, it
         : item;
     const isLast = js`${index} === ${count} - 1`;
     return js`${code}
-      if (Boolean(${program.bind(length.isLast, "isLast")}(${seen})) !== (${isLast})) throw ${program.use({ wrongEnd })}(${isLast});`;
+      if (Boolean(${program.bind(length.isLast, "isLast")}(${nestsDerived(schema.item) ? js`state.asRead(${seen})` : seen})) !== (${isLast})) throw ${program.use({ wrongEnd })}(${isLast});`;
   };
   const range = isCounted(length) || length.kind === "rest" ? byteRangeOf(schema.item) : undefined;
   const done = range && program.local("packed");

@@ -15,11 +15,13 @@ import {
   gapOf,
   isDerived,
   isIrregular,
+  isSeenDeep,
   leavesGap,
+  looksDeep,
   zeroFor,
 } from "../plan/backfill.js";
 import type { Step } from "../plan/layout.js";
-import { bitWidthOf, layoutOf, stepSize, sum } from "../plan/layout.js";
+import { bitWidthOf, layoutOf, stepSize, sum, takesRest } from "../plan/layout.js";
 import { checksumOver, confirmWanted, fillStep, hideUnknown, isPresent, isWanted } from "../runtime/backfill.js";
 import { paddingTo } from "../runtime/lengths.js";
 import { packBits } from "./bits.js";
@@ -75,8 +77,9 @@ export class FieldWriter {
         ${this.fill(coverage.index, js`${this.earlier[coverage.index]} = ${made};`)}
       }`;
     });
-    const derived = isDerived(schema)
-      ? js`state.derived = ${partialInstance(program, schema, this.earlier)};`
+    const made = isDerived(schema) && js`state.derived = ${partialInstance(program, schema, this.earlier)}`;
+    const derived = made
+      ? js`${looksDeep(compiler.root) ? js`state.remember(${this.owner}, ${made})` : made};`
       : NOTHING;
     return js`let ${path} = "";
       ${schema.fields.some(({ multiple }) => multiple) ? js`const ${this.origin} = at;` : NOTHING}
@@ -145,7 +148,8 @@ export class FieldWriter {
     return js`${field.computed ? js`${value} = ${program.bind(field.computed, "compute")}(${this.owner});` : NOTHING}
       ${offer}
       ${compiler.value(field.type, value, place)}
-      ${layoutOf(this.schema).looksBack && isDerived(field.type) ? js`${value} = state.derived;` : NOTHING}`;
+      ${layoutOf(this.schema).looksBack && isDerived(field.type) ? js`${value} = state.derived;` : NOTHING}
+      ${isSeenDeep(this.schema, this.earlier.length) ? js`${value} = state.asRead(${value});` : NOTHING}`;
   }
 
   /** Runs `make`, which gives a field its value at last, and writes that into the field's gap. */
@@ -188,5 +192,6 @@ export function writePlaced(compiler: BinaryWriteCompiler, schema: PlacedSchema,
     const ${start} = at;
     ${compiler.value(schema.inner, value, scope)}
     ${source.kind === "field" && source.fills ? js`if (${offset} === undefined) ${offset} = ${filling(source, append)};\nelse ${place}` : place}
+    ${takesRest(schema.inner) ? js`state.endRest(Number(${offset}) + at - ${start});` : NOTHING}
     at = ${start};`;
 }

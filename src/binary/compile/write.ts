@@ -31,6 +31,7 @@ import {
   prefixSize,
   stepSize,
   sum,
+  takesRest,
 } from "../plan/layout.js";
 import { moveIntoGap } from "../runtime/backfill.js";
 import { GraphWriteState } from "../runtime/graph.js";
@@ -304,7 +305,7 @@ export function compileWrite(program: Program, root: Schema, settings: BinarySet
       name,
       title,
       js`writer, value, at`,
-      js`return ${program.use({ writeWithOffsets })}(writer, value, at, ${pass});`,
+      js`return ${program.use({ writeWithOffsets })}(writer, value, at, ${pass}, ${takesRest(root)});`,
     );
   }
   return name;

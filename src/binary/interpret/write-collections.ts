@@ -3,6 +3,7 @@ import { checkKeys } from "../../runtime/collections.js";
 import type { ListSchema, MapSchema } from "../../runtime/model.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { changedSize, check } from "../../runtime/values.js";
+import { nestsDerived } from "../plan/backfill.js";
 import { bitWidthOf, isBitArray, itemSize, itemsMayBeEmpty, leastSizeOf } from "../plan/layout.js";
 import { checkNoTerminator, wrongEnd } from "../runtime/lengths.js";
 import type { BinaryWriteInterpreter } from "./write.js";
@@ -29,7 +30,9 @@ export function writeArray(walk: BinaryWriteInterpreter, schema: ListSchema, ite
       if (writer.offset === start && itemsMayBeEmpty(schema)) walk.state.addEmptyItems(1);
       if (length.kind === "terminator") checkNoTerminator(writer, start, start + 1, length.byte);
       const isLast = index === count - 1;
-      if (length.kind === "until" && Boolean(length.isLast(walk.asRead(schema.item, item))) !== isLast)
+      if (length.kind !== "until") continue;
+      const read = walk.asRead(schema.item, item);
+      if (Boolean(length.isLast(nestsDerived(schema.item) ? walk.state.asRead(read) : read)) !== isLast)
         throw wrongEnd(isLast);
     } catch (error) {
       throw within(error, itemSegment(index));

@@ -7,7 +7,16 @@ import type { Field, ObjectSchema } from "../../runtime/model.js";
 import { fieldSegment, within } from "../../runtime/paths.js";
 import { VARINT_PREFIX } from "../../runtime/scalars.js";
 import { offersParent } from "../../schema/graph.js";
-import { backfillOf, bitsBefore, decidesLate, gapOf, isDerived, leavesGap, zeroFor } from "../plan/backfill.js";
+import {
+  backfillOf,
+  bitsBefore,
+  decidesLate,
+  gapOf,
+  isDerived,
+  isSeenDeep,
+  leavesGap,
+  zeroFor,
+} from "../plan/backfill.js";
 import { bitWidthOf, layoutOf } from "../plan/layout.js";
 import { checksumOver, confirmWanted, fillStep, hideUnknown, isPresent, isWanted } from "../runtime/backfill.js";
 import type { GraphWriteState } from "../runtime/graph.js";
@@ -90,7 +99,10 @@ function writeFields(walk: BinaryWriteInterpreter, schema: ObjectSchema, owner: 
   } catch (error) {
     throw within(error, fieldSegment(name));
   }
-  if (plan && isDerived(schema)) walk.state.derived = soFar(schema, earlier);
+  if (plan && isDerived(schema)) {
+    walk.state.derived = soFar(schema, earlier);
+    walk.state.remember(owner, walk.state.derived);
+  }
   if (tail > 0) walk.zeros(tail);
   walk.enclosing = enclosing;
   walk.offered = offered;
@@ -130,5 +142,7 @@ function writePresent(
   const value = typeof field.computed === "function" ? field.computed(owner) : given;
   walk.offered = offersParent(field.type) ? walk.soFar() : undefined;
   walk.value(field.type, value, endian);
-  return walk.asRead(field.type, value);
+  const { schema, earlier } = walk.enclosing as Enclosing;
+  const read = walk.asRead(field.type, value);
+  return isSeenDeep(schema, earlier.length) ? walk.state.asRead(read) : read;
 }

@@ -24,7 +24,7 @@ import { chosenType, variantIndex } from "../../runtime/unions.js";
 import { check, constantToWrite, isAbsent, normalizer } from "../../runtime/values.js";
 import { holdsShared } from "../../schema/graph.js";
 import { isDerived } from "../plan/backfill.js";
-import { holdsPlaced, isSharedRoot, prefixSize } from "../plan/layout.js";
+import { holdsPlaced, isSharedRoot, prefixSize, takesRest } from "../plan/layout.js";
 import { hideUnknown, moveIntoGap } from "../runtime/backfill.js";
 import { GraphWriteState } from "../runtime/graph.js";
 import { checkNoTerminator, countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
@@ -222,11 +222,15 @@ export class BinaryWriteInterpreter {
     const { writer } = this;
     const state = this.state as OffsetWriteState;
     const { schema, earlier } = this.enclosing as Enclosing;
-    const [given, start] = [this.lookUp(source), writer.offset];
+    const start = writer.offset;
+    let given = this.lookUp(source);
     this.value(inner, value, endian);
+    // Writing the value may have filled the field in, if it is its length too.
+    if (source.kind === "field") given = earlier[source.index];
     if (source.kind === "field" && source.fills && given === undefined)
-      this.lookUp(source, () => state.append(writer, start, writer.offset, multiple));
+      given = this.lookUp(source, () => state.append(writer, start, writer.offset, multiple));
     else state.place(writer, start, writer.offset, given, schema.fields[earlier.length].name);
+    if (takesRest(inner)) state.endRest(Number(given) + writer.offset - start);
     writer.offset = start;
   }
 
@@ -284,7 +288,7 @@ export function interpretWrite(
     new BinaryWriteInterpreter(writer, settings.maxDepth, state).value(schema, value, settings.endian);
     return writer.offset;
   };
-  if (holdsPlaced(schema)) return writeWithOffsets(writer, value, at, pass);
+  if (holdsPlaced(schema)) return writeWithOffsets(writer, value, at, pass, takesRest(schema));
   if (!holdsShared(schema)) return pass(writer, value, at, new WriteState());
   const graph = new GraphWriteState();
   return graph.finish(writer, pass(writer, value, at, graph), isSharedRoot(schema));

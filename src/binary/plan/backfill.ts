@@ -2,7 +2,7 @@ import { SchemaError } from "../../errors.js";
 import type { Checksum, Field, ObjectSchema, Schema } from "../../runtime/model.js";
 import { withoutLayout } from "../../runtime/model.js";
 import { fieldSegment } from "../../runtime/paths.js";
-import { dependenciesOf, memoized } from "../../schema/graph.js";
+import { children, dependenciesOf, holdsShared, memoized, offersParent, reachable } from "../../schema/graph.js";
 import { bitWidthOf, fixedSizeOf, holdsPlaced, layoutOf, stepSize, sum, takesRest } from "./layout.js";
 
 // A `@computed` length or offset and a `@checksum` are known only after other fields are written. The writer leaves a
@@ -43,6 +43,29 @@ export function isDerived(type: Schema): boolean {
   const bare = withoutLayout(type);
   return bare.kind === "object" && !bare.shared && bare.fields.some(({ computed, checksum }) => computed || checksum);
 }
+
+/** Says whether a type holds such objects deeper than at its top. */
+export const nestsDerived = memoized((type) => children(withoutLayout(type)).flatMap(reachable).some(isDerived));
+
+const lastToLook = memoized((schema) =>
+  (schema as ObjectSchema).fields.findLastIndex(
+    ({ when, type }) => when || offersParent(type) || dependenciesOf(type).some(({ kind }) => kind === "formula"),
+  ),
+);
+
+/** Says whether the function of a later field can see those objects in the field at `index`. */
+export function isSeenDeep(schema: ObjectSchema, index: number): boolean {
+  return index < lastToLook(schema) && nestsDerived(schema.fields[index].type);
+}
+
+/** Says whether any function in a type can, so that its writer must remember them all. */
+export const looksDeep = memoized((root) =>
+  reachable(root).some((part) =>
+    part.kind === "object"
+      ? part.fields.some((_, index) => isSeenDeep(part, index))
+      : part.kind === "array" && part.length.kind === "until" && nestsDerived(part.item),
+  ),
+);
 
 /** The bytes to leave for a field or a prefix that is written later. One of varying size moves what follows it instead. */
 export function gapOf({ type }: { readonly type: Schema }): number {
@@ -104,6 +127,14 @@ export function checkBackfill(schema: ObjectSchema, owner: string, isRoot: () =>
         throw refuse("the checksum covers no field; name the first and the last in { from, to }");
       if (varies || bitWidthOf(field.type) > 0)
         throw refuse("a checksum needs whole bytes of a fixed size, such as u32");
+      const away = steps
+        .slice(coverage.first, coverage.last + 1)
+        .flatMap((step) => step.fields)
+        .find(({ type }) => type.kind === "placed" || holdsShared(type));
+      if (away)
+        throw refuse(
+          `the checksum cannot cover ${away.name}, whose bytes lie elsewhere; leave it out of { from, to }, or put a checksum inside it`,
+        );
       const { from, to } = field.checksum;
       if (
         (from ?? fields[0].name) !== steps[coverage.first].fields[0].name ||

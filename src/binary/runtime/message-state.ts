@@ -4,6 +4,7 @@ import { writeString } from "../../bytes/text-write.js";
 import { putVaru32, readVaru32 } from "../../bytes/varint.js";
 import type { ByteWriter } from "../../bytes/writer.js";
 import { DecodeError, EncodeError } from "../../errors.js";
+import { kindOf } from "../../runtime/unions.js";
 import { tooManyItems } from "./lengths.js";
 
 /** Items of no width cost memory but no input, so a message may hold only so many. */
@@ -17,9 +18,30 @@ export class WriteState {
 
   /** The last object that was written with computed fields, as a reader will get it. */
   derived: object | undefined = undefined;
+  private remembered: Map<object, object> | undefined = undefined;
   private emptyItems = 0;
   private indexes: Map<string, number> | undefined = undefined;
   private readonly strings: string[] = [];
+
+  /** Keeps what a reader will get for an object that has computed fields. */
+  remember(given: object, read: object): void {
+    this.remembered ??= new Map();
+    this.remembered.set(given, read);
+  }
+
+  /** Shows a written value with its computed fields, at any depth. It is lazy, as most functions never look inside. */
+  asRead(value: unknown): unknown {
+    const kind = kindOf(value);
+    if (kind === "Map")
+      return new Map([...(value as Map<unknown, unknown>)].map(([key, item]) => [key, this.asRead(item)]));
+    if (kind !== "Object" && kind !== "Array") return value;
+    const read = this.remembered?.get(value as object) ?? (value as object);
+    // A proxy must give the very values of a frozen target.
+    const target = Object.isFrozen(read)
+      ? Object.assign(kind === "Array" ? [] : Object.create(Object.getPrototypeOf(read)), read)
+      : read;
+    return new Proxy(target, { get: (_, key) => this.asRead(Reflect.get(read, key)) });
+  }
 
   /** Refuses what a reader would refuse. */
   addEmptyItems(count: number): void {

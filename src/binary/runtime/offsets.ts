@@ -24,6 +24,8 @@ export class OffsetWriteState extends WriteState {
   private computed = EMPTY;
   private computedSize: number | undefined = undefined;
   private area: number | undefined = undefined;
+  /** The first place at which something that takes the "rest" ends, from the start of the message. */
+  private restEnd = Infinity;
 
   /** The message starts at `origin`. Without a `base`, the first chance is taken to guess it. */
   constructor(
@@ -62,6 +64,11 @@ export class OffsetWriteState extends WriteState {
     return offset;
   }
 
+  /** Notes that something which takes the "rest" ends at an offset, as the message then must. */
+  endRest(offset: number): void {
+    this.restEnd = Math.min(this.restEnd, offset);
+  }
+
   /** Makes the blocks at computed offsets go here, and not after all the rest. */
   openArea(at: number): void {
     this.area = at - this.origin;
@@ -77,11 +84,12 @@ export class OffsetWriteState extends WriteState {
   }
 
   /** Puts every block in its place, and returns the end of the message. */
-  finish(writer: ByteWriter, end: number): number {
+  finish(writer: ByteWriter, end: number, takesRest: boolean): number {
     const { origin, area } = this;
     const computed = this.computed.subarray(0, this.computedSize);
     const append = (at: number) => writeBytes(writer, at, computed);
     if (area !== undefined) end = moveIntoGap(writer, origin + area, origin + area, end, append(end));
+    if (takesRest) this.endRest(end - origin);
     for (const { offset, bytes, name } of this.given.sort((a, b) => a.offset - b.offset)) {
       const start = origin + offset;
       const clash = bytes
@@ -94,7 +102,10 @@ export class OffsetWriteState extends WriteState {
       if (start + bytes.length > end) end = writeZeros(writer, end, start + bytes.length - end);
       writer.buffer.set(bytes, start);
     }
-    return area === undefined ? append(end) : end;
+    if (area === undefined) end = append(end);
+    if (end - origin <= this.restEnd) return end;
+    const reason = `expected the message to end with its "rest", at byte ${this.restEnd}, found more data, which a reader would take too`;
+    throw new EncodeError("length", `${reason}; give the "rest" a length, or move that data before it`);
   }
 }
 
@@ -107,12 +118,13 @@ export function writeWithOffsets(
   value: unknown,
   at: number,
   write: (writer: ByteWriter, value: unknown, at: number, state: OffsetWriteState) => number,
+  takesRest = false,
 ): number {
   for (let pass = 0, base: number | undefined; pass < MOST_PASSES; pass++) {
     const state = new OffsetWriteState(at, base);
     const end = write(writer, value, at, state);
     base = state.betterBase(end);
-    if (base === undefined) return state.finish(writer, end);
+    if (base === undefined) return state.finish(writer, end, takesRest);
   }
   throw new EncodeError(
     "invalid",
