@@ -28,8 +28,9 @@ export {
   wrongCount,
   wrongEnd,
 } from "../binary/runtime/lengths.js";
-export { ReadState, WriteState } from "../binary/runtime/message-state.js";
 export { OffsetReadState, writeWithOffsets } from "../binary/runtime/offsets.js";
+export { ReadState } from "../binary/runtime/read-state.js";
+export { WriteState } from "../binary/runtime/write-state.js";
 export { BitCursor } from "../bytes/bits.js";
 export { putByteItems, readBytes, readElements, writeBytes, writeElements, writeZeros } from "../bytes/blocks.js";
 export { checkNoNul, ENCODINGS, findNul, findTerminator } from "../bytes/encodings.js";

@@ -1,3 +1,4 @@
+import { positionIn, type Source } from "../bytes/text-source.js";
 import { writeUtf8 } from "../bytes/text-write.js";
 import { assembleCodec } from "../codec/assemble.js";
 import type { Codec } from "../codec/contract.js";
@@ -10,7 +11,7 @@ import { versionFinder } from "./keep/versions.js";
 import { writeKept } from "./keep/write.js";
 import { Outline } from "./parse/outline.js";
 import { Parser } from "./parse/parser.js";
-import { positionIn, type Source, sourceOfBytes, sourceOfText } from "./parse/source.js";
+import { sourceOfBytes, sourceOfText } from "./parse/source.js";
 import { matches } from "./runtime/elements.js";
 import { pathAlong } from "./runtime/locate.js";
 import { DECLARATION } from "./runtime/markup.js";

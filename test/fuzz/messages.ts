@@ -25,12 +25,15 @@ export function mutant({ seeds, mutate }: Subject, random: Random, pool = seeds)
 }
 
 /** Whatever was read can be written, by both engines alike, and reads back the same. */
-function faultInEcho({ codecs }: Subject, outcomes: Outcome[]): string | undefined {
+function faultInEcho(subject: Subject, outcomes: Outcome[]): string | undefined {
+  const { codecs, recomputes } = subject;
   const echoes = codecs.map((codec, index) => attempt(() => codec.deserialize(codec.serialize(outcomes[index].value))));
   const fault = faultIn(echoes, Infinity);
   if (fault) return `on writing the value and reading it again, ${fault}`;
   // What is written includes the defaults, whose items the input did not have.
   if (String(echoes[0].error).includes("maxItems")) return undefined;
+  // A writer may choose other offsets and lengths than the input had, and must then keep to them.
+  if (recomputes && "value" in echoes[0]) return faultInEcho({ ...subject, recomputes: false }, echoes);
   return isSame(echoes[0].value, outcomes[0].value)
     ? undefined
     : `the value changes when it is written and read again\n${faultIn([outcomes[0], echoes[0]], Infinity)}`;

@@ -3,6 +3,8 @@ import * as json from "bytecast/json";
 import * as protobuf from "bytecast/protobuf";
 import * as xml from "bytecast/xml";
 import fc from "fast-check";
+import { reachable } from "../../src/schema/graph.js";
+import { schemaOf } from "../../src/schema/resolve.js";
 import { messages } from "../protobuf/messages.js";
 import { derived } from "../support/derived.js";
 import { graphs } from "../support/graphs.js";
@@ -20,6 +22,8 @@ export interface Subject {
   codecs: b.Codec<unknown>[];
   seeds: Uint8Array[];
   mutate: Mutator;
+  /** It has computed fields, whose values a write replaces. */
+  recomputes?: boolean;
 }
 
 /** `long` is past the 4 KiB text window, `deep` is around the default `maxDepth`, and `huge` has over 100,000 rows. */
@@ -115,6 +119,15 @@ export function drawSubject(format: Format, scale: Scale, random: Random, maxIte
     if (maxItems) options.maxItems = maxItems;
     else if (scale !== "huge" && random.oneIn(6)) options.maxItems = random.size(scale === "plain" ? 8 : 1000);
     const codecs = (["compiled", "interpreted"] as const).map((engine) => codec(type, { ...options, engine }));
-    return { label: `${format} ${JSON.stringify(options)}, ${scale}: ${sample.label}`, codecs, seeds, mutate };
+    const recomputes = reachable(schemaOf(type)).some(
+      (node) => node.kind === "object" && node.fields.some((field) => field.computed),
+    );
+    return {
+      label: `${format} ${JSON.stringify(options)}, ${scale}: ${sample.label}`,
+      codecs,
+      seeds,
+      mutate,
+      recomputes,
+    };
   }
 }

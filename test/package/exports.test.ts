@@ -61,8 +61,9 @@ function declaredNames(module: string): string[] {
   });
 }
 
+// The golden modules pin what `./generated` exports.
 test("the package has these entry points and no others", () => {
-  expect(Object.keys(exports)).toEqual([...Object.keys(EXPORTS), "./package.json"]);
+  expect(Object.keys(exports)).toEqual([...Object.keys(EXPORTS), "./generated", "./package.json"]);
 });
 
 describe.each(Object.entries(EXPORTS))("%s", (entry, { values, types }) => {

@@ -36,9 +36,9 @@ import {
 import { moveIntoGap } from "../runtime/backfill.js";
 import { GraphWriteState } from "../runtime/graph.js";
 import { checkNoTerminator, countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
-import { WriteState } from "../runtime/message-state.js";
 import { writeWithOffsets } from "../runtime/offsets.js";
 import type { BinarySettings } from "../runtime/options.js";
+import { WriteState } from "../runtime/write-state.js";
 import { BinaryCompiler, type Scope } from "./compiler.js";
 import { writeArray, writeBitArray, writeKeyed, writeTuple } from "./write-collections.js";
 import { filling, writePlaced } from "./write-fields.js";

@@ -29,9 +29,9 @@ import { holdsShared } from "../../schema/graph.js";
 import { holdsPlaced, isBitArray, isSharedRoot, prepaidSizeOf } from "../plan/layout.js";
 import { GraphReadState } from "../runtime/graph.js";
 import { checkedCount, findByte } from "../runtime/lengths.js";
-import { ReadState } from "../runtime/message-state.js";
 import { OffsetReadState } from "../runtime/offsets.js";
 import type { BinarySettings } from "../runtime/options.js";
+import { ReadState } from "../runtime/read-state.js";
 import { readArray, readBitArray, readMap, readSet } from "./read-collections.js";
 import { readObject, readShared } from "./read-objects.js";
 

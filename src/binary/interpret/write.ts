@@ -28,9 +28,9 @@ import { holdsPlaced, isSharedRoot, prefixSize, takesRest } from "../plan/layout
 import { hideUnknown, moveIntoGap } from "../runtime/backfill.js";
 import { GraphWriteState } from "../runtime/graph.js";
 import { checkNoTerminator, countMatches, textTooLong, wrongCount } from "../runtime/lengths.js";
-import { WriteState } from "../runtime/message-state.js";
 import { type OffsetWriteState, writeWithOffsets } from "../runtime/offsets.js";
 import type { BinarySettings } from "../runtime/options.js";
+import { WriteState } from "../runtime/write-state.js";
 import { writeArray, writeKeyed } from "./write-collections.js";
 import { writeObject, writeShared } from "./write-objects.js";
 

@@ -4,7 +4,8 @@ import type { ByteWriter } from "../../bytes/writer.js";
 import { DecodeError, EncodeError } from "../../errors.js";
 import type { ObjectSchema } from "../../runtime/model.js";
 import { within } from "../../runtime/paths.js";
-import { ReadState, WriteState } from "./message-state.js";
+import { ReadState } from "./read-state.js";
+import { WriteState } from "./write-state.js";
 
 // A slot of a shared class holds a number: 0 for an object that is new, or else that object's place among the new ones,
 // from 1. The objects' fields follow the root value in that order, so a chain of any length needs no stack.

@@ -90,3 +90,7 @@ export function wrongEnd(isLast: boolean): EncodeError {
     : "expected until to accept only the last item, found that it accepts this one";
   return new EncodeError("length", reason);
 }
+
+/** Items of no width cost memory but no input, so a message may hold only so many. */
+export const MAX_EMPTY_ITEMS = 65_536;
+export const TOO_MANY_EMPTY = "expected at most 65536 items of zero width in a message, found more";

@@ -6,7 +6,8 @@ import { DecodeError, EncodeError, show } from "../../errors.js";
 import { isCount } from "../../options.js";
 import { moveIntoGap } from "./backfill.js";
 import { checkedCount, paddingTo } from "./lengths.js";
-import { ReadState, WriteState } from "./message-state.js";
+import { ReadState } from "./read-state.js";
+import { WriteState } from "./write-state.js";
 
 /** A field's bytes, and where they go, counted from the start of the message. */
 interface Block {

@@ -1,3 +1,4 @@
+import type { Source } from "../../bytes/text-source.js";
 import { DecodeError, show } from "../../errors.js";
 import type { XmlNode } from "../runtime/node.js";
 import { isBlank, isSpace } from "../text/characters.js";
@@ -6,7 +7,6 @@ import { Feeder, Pieces } from "./feeder.js";
 import { standalone } from "./fragments.js";
 import { invalid, Names, type Spelling } from "./names.js";
 import type { Outline } from "./outline.js";
-import type { Source } from "./source.js";
 import { syntaxError } from "./syntax-errors.js";
 import { FIRST, NEXT, Tree } from "./tree.js";
 

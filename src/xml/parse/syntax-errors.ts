@@ -1,7 +1,7 @@
+import { positionIn } from "../../bytes/text-source.js";
 import { pointAt } from "../../bytes/text-write.js";
 import { DecodeError, show } from "../../errors.js";
 import { isSpace } from "../text/characters.js";
-import { positionIn } from "./source.js";
 
 /** What the parser had read since the last start tag, and whether it had run out of text. */
 export interface Stretch {

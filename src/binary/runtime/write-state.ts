@@ -1,15 +1,9 @@
-import type { ByteReader } from "../../bytes/reader.js";
-import { readString } from "../../bytes/text-read.js";
 import { writeString } from "../../bytes/text-write.js";
-import { putVaru32, readVaru32 } from "../../bytes/varint.js";
+import { putVaru32 } from "../../bytes/varint.js";
 import type { ByteWriter } from "../../bytes/writer.js";
-import { DecodeError, EncodeError } from "../../errors.js";
+import { EncodeError } from "../../errors.js";
 import { kindOf } from "../../runtime/unions.js";
-import { tooManyItems } from "./lengths.js";
-
-/** Items of no width cost memory but no input, so a message may hold only so many. */
-const MAX_EMPTY_ITEMS = 65_536;
-const TOO_MANY_EMPTY = `expected at most ${MAX_EMPTY_ITEMS} items of zero width in a message, found more`;
+import { MAX_EMPTY_ITEMS, TOO_MANY_EMPTY } from "./lengths.js";
 
 /** What the writer of one message must remember. */
 export class WriteState {
@@ -67,59 +61,5 @@ export class WriteState {
   /** An older reader skips the end of an extensible object, so nothing later may refer to a string inside it. */
   forgetInterned(kept: number): void {
     while (this.strings.length > kept) this.indexes?.delete(this.strings.pop() as string);
-  }
-}
-
-/** What the reader of one message must remember. */
-export class ReadState {
-  static readonly sample = new ReadState({ offset: 0, end: 0 });
-
-  private emptyItems = 0;
-  private budget: number;
-  private readonly strings: string[] = [];
-
-  constructor(reader: Pick<ByteReader, "offset" | "end">) {
-    this.budget = reader.end - reader.offset;
-  }
-
-  addEmptyItems(count: number, offset: number): void {
-    this.emptyItems += count;
-    if (this.emptyItems > MAX_EMPTY_ITEMS) throw new DecodeError("limit", TOO_MANY_EMPTY, { offset });
-  }
-
-  /**
-   * Charges a count against the whole message. Each of many nested collections could claim all the bytes that are
-   * left, but in a sound message no two of them claim the same byte.
-   */
-  claim(count: number, least: number, offset: number): void {
-    if (!this.canClaim(count * least)) throw tooManyItems(count, least, offset);
-  }
-
-  protected canClaim(size: number): boolean {
-    this.budget -= size;
-    return this.budget >= 0;
-  }
-
-  /** Gives back bytes that an enclosing collection has claimed, for the collections within them. */
-  release(size: number): void {
-    this.budget += size;
-  }
-
-  /** Reads an interned string at `at`, and leaves the reader after it. */
-  readInterned(reader: ByteReader, at: number): string {
-    const { strings } = this;
-    const index = readVaru32(reader, at);
-    if (index === 0) return strings[strings.push(readString(reader, reader.offset)) - 1];
-    if (index <= strings.length) return strings[index - 1];
-    const reason = `expected the index of one of the ${strings.length} strings so far, found ${index}`;
-    throw new DecodeError("invalid", reason, { offset: at });
-  }
-
-  get internedCount(): number {
-    return this.strings.length;
-  }
-
-  forgetInterned(kept: number): void {
-    if (this.strings.length > kept) this.strings.length = kept;
   }
 }
