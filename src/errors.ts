@@ -6,6 +6,7 @@ export type ErrorCode =
   | "option"
   | "unsupported"
   // A value or its bytes
+  | "baseline"
   | "callback"
   | "capacity"
   | "checksum"

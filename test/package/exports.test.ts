@@ -43,6 +43,10 @@ const EXPORTS = {
     values: "load loadAll save saveAll",
     types: "LoadAllOptions LoadOptions SaveOptions",
   },
+  "./patch": {
+    values: "apply diff",
+    types: "",
+  },
 };
 
 const require = createRequire(import.meta.url);

@@ -1,0 +1,265 @@
+import { compileRead } from "../binary/compile/read.js";
+import { compileWrite } from "../binary/compile/write.js";
+import { truncated } from "../bytes/input.js";
+import { checkValue } from "../codegen/checks.js";
+import { type Code, js, NOTHING } from "../codegen/code.js";
+import { property } from "../codegen/names.js";
+import { checkInstance, loadField } from "../codegen/objects.js";
+import { CodeRefused, Program } from "../codegen/program.js";
+import { putNumber, reserve, roomOfNumber, takeNumber } from "../codegen/scalars.js";
+import { type Schema, withoutLayout } from "../runtime/model.js";
+import { itemSegment, within } from "../runtime/paths.js";
+import { digestFloat, digestText, mix, SEED } from "./digest.js";
+import { INTERPRETER, SETTINGS } from "./interpret.js";
+import { changeBit, fitsComposite, unknownMember } from "./members.js";
+import type { Composite, Differ, Loops, Member, Part, PatchEngine, Whole } from "./part.js";
+
+/** The type of a member whose comparison and hash are spelled out. */
+function plainTypeOf({ field }: Member) {
+  const type = withoutLayout(field.type);
+  return type.kind === "float" ||
+    type.kind === "bool" ||
+    type.kind === "string" ||
+    (type.kind === "integer" && !type.big)
+    ? type
+    : undefined;
+}
+
+/** The type of a member whose bytes are spelled out too. */
+function numberTypeOf({ field: { type } }: Member) {
+  return type.kind === "float" || (type.kind === "integer" && type.form !== "bits") ? type : undefined;
+}
+
+/** Spells out `membersDiffer`. The code for a member has its values in `old` and `value`. */
+class MembersCompiler {
+  private readonly program = new Program();
+  private readonly maskSize: number;
+
+  constructor(
+    private readonly schema: Composite,
+    private readonly members: readonly Member[],
+  ) {
+    this.maskSize = Math.ceil(members.length / 8);
+  }
+
+  build(): Differ {
+    const { program, schema } = this;
+    const declare = (word: string, parameters: Code, body: Code) => {
+      const name = program.name(`${word}Members`);
+      program.declareFunction(
+        name,
+        `${word} ${(schema.kind === "object" && schema.name) || "value"}`,
+        parameters,
+        body,
+      );
+      return name;
+    };
+    return program.run<Differ>(js`{
+      digest: ${declare("digest", js`before`, this.digest())},
+      changes: ${declare("changes", js`before, after`, this.changes())},
+      diff: ${declare("diff", js`writer, start, before, after`, this.diff())},
+      patch: ${declare("patch", js`reader, before, journal`, this.patch())},
+    }`);
+  }
+
+  private partOf({ part }: Member): Code {
+    return this.program.bind(part, "part");
+  }
+
+  private load(owner: Code, { field }: Member): Code {
+    return loadField(this.program, owner, field);
+  }
+
+  private check(owner: Code): Code {
+    const { program, schema } = this;
+    return schema.kind === "object" ? checkInstance(program, schema, owner) : checkValue(program, schema, owner);
+  }
+
+  /** Runs a block for each member, with the member in the path of any error. */
+  private each(codeOf: (member: Member, index: number) => Code): Code {
+    const { program, members } = this;
+    const segments = program.bind(
+      members.map(({ segment }) => segment),
+      "segments",
+    );
+    const blocks = members.map(
+      (member, index) => js`member = ${index};
+      {
+        ${codeOf(member, index)}
+      }`,
+    );
+    return js`let member = 0;
+      try {
+        ${blocks}
+      } catch (error) {
+        throw ${program.use({ within })}(error, ${segments}[member]);
+      }`;
+  }
+
+  private hashOf(member: Member): Code {
+    const { program } = this;
+    const type = plainTypeOf(member);
+    if (!type) return js`${this.partOf(member)}.digest(old)`;
+    if (type.kind === "string") return js`${program.use({ digestText })}(old)`;
+    if (type.kind !== "float") return type.kind === "bool" ? js`old ? 1 : 0` : js`old | 0`;
+    return js`${program.use({ digestFloat })}(${type.bits === 32 ? js`Math.fround(old)` : js`old`})`;
+  }
+
+  private digest(): Code {
+    const { program } = this;
+    const add = (member: Member) => {
+      const type = plainTypeOf(member);
+      return js`const old = ${this.load(js`before`, member)};
+        ${type ? checkValue(program, type, js`old`) : NOTHING}
+        hash = ${program.use({ mix })}(hash, ${this.hashOf(member)});`;
+    };
+    return js`${this.check(js`before`)}
+      let hash = ${SEED};
+      ${this.each(add)}
+      return hash;`;
+  }
+
+  private loadBoth(member: Member): Code {
+    return js`const old = ${this.load(js`before`, member)}, value = ${this.load(js`after`, member)};`;
+  }
+
+  private differs(member: Member): Code {
+    const type = plainTypeOf(member);
+    const asked = js`${this.partOf(member)}.changes(old, value) !== 0`;
+    if (!type) return asked;
+    if (type.kind !== "float") return js`old !== value`;
+    // Only zeros and NaN need more than `!==`, and V8 calls out for `Object.is`.
+    const exactly = js`(old !== value ? old === old || value === value : old === 0 && 1 / old !== 1 / value)`;
+    return type.bits === 64 ? exactly : js`${exactly} && ${asked}`;
+  }
+
+  private changes(): Code {
+    const { program, schema } = this;
+    const fits = js`${program.use({ fitsComposite })}(${program.bind(schema, "composite")}, after)`;
+    const usual = schema.kind === "object" && program.bind(schema.class ?? Object, "usualClass");
+    const compare = (member: Member, index: number) => js`${this.loadBoth(member)}
+      if (${this.differs(member)}) mask |= ${changeBit(index)};`;
+    return js`if (${usual ? js`(typeof after !== "object" || after === null || after.constructor !== ${usual}) && ` : NOTHING}!${fits}) return -1;
+      let mask = 0;
+      ${this.each(compare)}
+      return mask;`;
+  }
+
+  private diff(): Code {
+    const { program, maskSize } = this;
+    const masks = Array.from({ length: maskSize }, () => program.local("mask"));
+    const write = (member: Member, index: number) => {
+      const mark = js`${masks[index >> 3]} |= ${1 << (index & 7)};`;
+      const [part, number] = [this.partOf(member), numberTypeOf(member)];
+      if (!number && !plainTypeOf(member)) {
+        return js`${this.loadBoth(member)}
+          const end = ${part}.diff(writer, at, old, value);
+          if (end > at) ${mark}
+          at = end;`;
+      }
+      const put = number
+        ? js`${checkValue(program, number, js`value`)}
+          ${reserve(roomOfNumber(number))}
+          ${putNumber(program, number, js`value`, "little")}`
+        : js`at = ${part}.write(writer, value, at);`;
+      return js`${this.loadBoth(member)}
+        if (${this.differs(member)}) {
+          ${put}
+          ${mark}
+        }`;
+    };
+    return js`${this.check(js`after`)}
+      let at = start, view;
+      ${masks.map((mask) => js`let ${mask} = 0;`)}
+      ${reserve(maskSize)}
+      at += ${maskSize};
+      ${this.each(write)}
+      if (at === start + ${maskSize}) return start;
+      view = writer.view;
+      ${masks.map((mask, index) => js`view.setUint8(start + ${index}, ${mask});`)}
+      return at;`;
+  }
+
+  private patch(): Code {
+    const { program, schema, members, maskSize } = this;
+    const spare = members.length % 8;
+    const change = (member: Member, index: number) => {
+      const [number, field] = [numberTypeOf(member), program.bind(member.field, "field")];
+      const read = number
+        ? takeNumber(program, number, js`value`, "little")
+        : js`reader.offset = at;
+          value = ${this.partOf(member)}.patch(reader, old, journal);
+          at = reader.offset;`;
+      const store =
+        number && !member.field.access
+          ? js`${property(js`before`, member.field.name)} = value;
+            journal.note(before, ${field}, old);`
+          : js`if (!Object.is(value, old)) journal.set(before, ${field}, old, value);`;
+      return js`if (buffer[start + ${index >> 3}] & ${1 << (index & 7)}) {
+        const old = ${this.load(js`before`, member)};
+        let value;
+        ${read}
+        ${store}
+      }`;
+    };
+    const refusal = js`throw ${program.use({ unknownMember })}(${members.length}, start);`;
+    const hasHook = schema.kind === "object" && schema.afterDecode;
+    return js`const { buffer, view, end, offset: start } = reader;
+      let at = start + ${maskSize};
+      if (at > end) throw ${program.use({ truncated })}(${maskSize}, start, end);
+      ${spare > 0 ? js`if (buffer[at - 1] >> ${spare} !== 0) ${refusal}` : NOTHING}
+      ${this.each(change)}
+      reader.offset = at;
+      ${hasHook ? js`journal.changed(${program.bind(schema, "composite")}, before, start);` : NOTHING}
+      return before;`;
+  }
+}
+
+function compileLoops(part: Part): Loops {
+  const program = new Program();
+  const [item, add] = [program.bind(part, "item"), program.use({ mix })];
+  return program.run<Loops>(js`{
+    digest(items) {
+      let hash = ${add}(${SEED}, items.length), index = 0;
+      try {
+        for (; index < items.length; index++) hash = ${add}(hash, ${item}.digest(items[index]));
+      } catch (error) {
+        throw ${program.use({ within })}(error, ${program.use({ itemSegment })}(index));
+      }
+      return hash;
+    },
+    run(before, from, after, to, most) {
+      let count = 0;
+      while (count < most && ${item}.changes(before[from + count], after[to + count]) === 0) count++;
+      return count;
+    },
+  }`);
+}
+
+function compileWhole(schema: Schema): Whole {
+  const program = new Program();
+  const [write, read] = [compileWrite, compileRead].map((each) => each(program, schema, SETTINGS));
+  return program.run<Whole>(js`{ write: ${write}, read: ${read} }`);
+}
+
+/** A host that allowed code at start-up, for `precompile`, may refuse it by the time of the first patch. */
+function orElse<Inputs extends unknown[], Result>(
+  compile: (...inputs: Inputs) => Result,
+  interpret: (...inputs: Inputs) => Result,
+): (...inputs: Inputs) => Result {
+  return (...inputs) => {
+    try {
+      return compile(...inputs);
+    } catch (error) {
+      if (error instanceof CodeRefused) return interpret(...inputs);
+      throw error;
+    }
+  };
+}
+
+/** The engine that generates code for each class and list. */
+export const COMPILER: PatchEngine = {
+  whole: orElse(compileWhole, INTERPRETER.whole),
+  members: orElse((schema, members) => new MembersCompiler(schema, members).build(), INTERPRETER.members),
+  loops: orElse(compileLoops, INTERPRETER.loops),
+};
