@@ -9,7 +9,7 @@ import { CodeRefused, Program } from "../codegen/program.js";
 import { putNumber, reserve, roomOfNumber, takeNumber } from "../codegen/scalars.js";
 import { type Schema, withoutLayout } from "../runtime/model.js";
 import { itemSegment, within } from "../runtime/paths.js";
-import { digestFloat, digestText, mix, SEED } from "./digest.js";
+import { digestText, FLOAT, HALVES, LOW, MULTIPLIER, mix, SEED } from "./digest.js";
 import { INTERPRETER, SETTINGS } from "./interpret.js";
 import { changeBit, fitsComposite, unknownMember } from "./members.js";
 import type { Composite, Differ, Loops, Member, Part, PatchEngine, Whole } from "./part.js";
@@ -28,6 +28,11 @@ function plainTypeOf({ field }: Member) {
 /** The type of a member whose bytes are spelled out too. */
 function numberTypeOf({ field: { type } }: Member) {
   return type.kind === "float" || (type.kind === "integer" && type.form !== "bits") ? type : undefined;
+}
+
+/** Spells out `mix`, since V8 inlines only so many calls in one function. */
+function mixInto(hash: Code, word: Code): Code {
+  return js`${hash} = Math.imul(${hash} ^ ${word}, ${MULTIPLIER}); ${hash} ^= ${hash} >>> 15;`;
 }
 
 /** Spells out `membersDiffer`. The code for a member has its values in `old` and `value`. */
@@ -96,13 +101,18 @@ class MembersCompiler {
       }`;
   }
 
+  /** Sets `word` to the hash of a member. */
   private hashOf(member: Member): Code {
     const { program } = this;
     const type = plainTypeOf(member);
-    if (!type) return js`${this.partOf(member)}.digest(old)`;
-    if (type.kind === "string") return js`${program.use({ digestText })}(old)`;
-    if (type.kind !== "float") return type.kind === "bool" ? js`old ? 1 : 0` : js`old | 0`;
-    return js`${program.use({ digestFloat })}(${type.bits === 32 ? js`Math.fround(old)` : js`old`})`;
+    if (!type) return js`word = ${this.partOf(member)}.digest(old);`;
+    if (type.kind === "string") return js`word = ${program.use({ digestText })}(old);`;
+    if (type.kind !== "float") return type.kind === "bool" ? js`word = old ? 1 : 0;` : js`word = old | 0;`;
+    const halves = program.bind(HALVES, "halves");
+    return js`${program.bind(FLOAT, "float")}[0] = ${type.bits === 32 ? js`Math.fround(old)` : js`old`};
+      word = ${SEED};
+      ${mixInto(js`word`, js`${halves}[${LOW}]`)}
+      word = old === old ? word ^ ${halves}[${1 - LOW}] : 0;`;
   }
 
   private digest(): Code {
@@ -111,10 +121,11 @@ class MembersCompiler {
       const type = plainTypeOf(member);
       return js`const old = ${this.load(js`before`, member)};
         ${type ? checkValue(program, type, js`old`) : NOTHING}
-        hash = ${program.use({ mix })}(hash, ${this.hashOf(member)});`;
+        ${this.hashOf(member)}
+        ${mixInto(js`hash`, js`word`)}`;
     };
     return js`${this.check(js`before`)}
-      let hash = ${SEED};
+      let hash = ${SEED}, word = 0;
       ${this.each(add)}
       return hash;`;
   }
@@ -193,7 +204,7 @@ class MembersCompiler {
       const store =
         number && !member.field.access
           ? js`${property(js`before`, member.field.name)} = value;
-            journal.note(before, ${field}, old);`
+            journal.${number.kind === "integer" && number.big ? js`note` : js`noteNumber`}(before, ${field}, old);`
           : js`if (!Object.is(value, old)) journal.set(before, ${field}, old, value);`;
       return js`if (buffer[start + ${index >> 3}] & ${1 << (index & 7)}) {
         const old = ${this.load(js`before`, member)};

@@ -1,29 +1,37 @@
 // The hash behind a patch's check. It is taken from values, since writing their bytes first would take longer.
 
-/** Where each hash of several words starts. */
-export const SEED = 1;
+/** Where each hash of several words starts. It is far from the small numbers that could cancel it. */
+export const SEED = 0x2545f491;
+
+export const MULTIPLIER = 0x9e3779b1 | 0;
 
 /** Adds a word. It is one-to-one in each argument, so a change to a single word always shows. */
 export function mix(hash: number, word: number): number {
-  const product = Math.imul(hash ^ word, 0x9e3779b1 | 0);
+  const product = Math.imul(hash ^ word, MULTIPLIER);
   return product ^ (product >>> 15);
 }
 
-const bits = new DataView(new ArrayBuffer(8));
+/** Three views of the same eight bytes. */
+export const FLOAT = new Float64Array(1);
+export const HALVES = new Int32Array(FLOAT.buffer);
+const BIGINT = new BigUint64Array(FLOAT.buffer);
 
-function digestOfBits(): number {
-  return mix(mix(SEED, bits.getInt32(0, true)), bits.getInt32(4, true));
+/** The index of the less significant half on this host. */
+export const LOW = new Uint8Array(Uint16Array.of(1).buffer)[1];
+
+function digestOfHalves(): number {
+  return mix(SEED, HALVES[LOW]) ^ HALVES[1 - LOW];
 }
 
 /** Every NaN hashes alike, since hosts need not keep their payloads. */
 export function digestFloat(value: number): number {
-  bits.setFloat64(0, value, true);
-  return Number.isNaN(value) ? 0 : digestOfBits();
+  FLOAT[0] = value;
+  return Number.isNaN(value) ? 0 : digestOfHalves();
 }
 
 export function digestBigint(value: bigint): number {
-  bits.setBigUint64(0, value, true);
-  return digestOfBits();
+  BIGINT[0] = value;
+  return digestOfHalves();
 }
 
 export function digestText(text: string): number {

@@ -1,14 +1,14 @@
 import type { Infer, Plain, Type } from "../../decorators/typing.js";
 import { codec } from "../binary/index.js";
 import { writeZeros } from "../bytes/blocks.js";
-import { crc32 } from "../bytes/checksums.js";
 import { asBytes, type ByteSource } from "../bytes/input.js";
 import type { ByteReader } from "../bytes/reader.js";
-import { borrowReader, borrowWriter, returnReader, returnWriter, takeBytes, written } from "../bytes/scratch.js";
+import { borrowReader, borrowWriter, returnReader, returnWriter, takeBytes } from "../bytes/scratch.js";
 import { DecodeError, EncodeError } from "../errors.js";
 import { rooted, rootName } from "../runtime/paths.js";
 import { schemaOf } from "../schema/resolve.js";
 import { COMPILER } from "./compile.js";
+import { digestBytes } from "./digest.js";
 import { INTERPRETER } from "./interpret.js";
 import { Journal } from "./journal.js";
 import type { Part } from "./part.js";
@@ -55,7 +55,7 @@ export function diff<T extends Type>(
     writer.buffer[0] = VERSION;
     const at = part.diff(writer, 1, before, after);
     const end = writeZeros(writer, at, CHECK_SIZE);
-    writer.view.setInt32(at, digest ^ crc32(written(writer, at)), true);
+    writer.view.setInt32(at, digest ^ digestBytes(writer.view, at), true);
     return takeBytes(writer, end);
   } catch (error) {
     throw rooted(error, root, EncodeError);
@@ -87,7 +87,7 @@ function open(patcher: Patcher, target: unknown, reader: ByteReader): void {
   }
   reader.offset = 1;
   reader.end -= CHECK_SIZE;
-  const expected = view.getInt32(reader.end, true) ^ crc32(buffer.subarray(0, reader.end));
+  const expected = view.getInt32(reader.end, true) ^ digestBytes(view, reader.end);
   if (digestOfTarget(patcher, target) === expected) return;
   const reason = "the patch is not for this value: it is repeated, out of order or damaged, or the value was changed";
   throw new DecodeError("baseline", `${reason}; ${CURE}`, { offset: reader.end });
@@ -100,8 +100,8 @@ function open(patcher: Patcher, target: unknown, reader: ByteReader): void {
 export function apply<T extends Type>(type: T, target: NoInfer<Infer<T>>, patch: ByteSource): Infer<T> {
   const patcher = patcherOf(type);
   const { part, root, separated } = patcher;
-  const journal = new Journal();
   const reader = borrowReader(asBytes(patch));
+  const journal = Journal.borrow();
   try {
     open(patcher, target, reader);
     if (reader.remaining === 0) return target;
@@ -120,6 +120,7 @@ export function apply<T extends Type>(type: T, target: NoInfer<Infer<T>>, patch:
     journal.undo();
     throw rooted(error, root, DecodeError);
   } finally {
+    journal.close();
     returnReader(reader);
   }
 }
