@@ -5,6 +5,7 @@ import type { DecodeError } from "bytecast";
 import { envelopeTrials, fileTrials, frameTrials } from "./containers.js";
 import { runGrowth } from "./growth.js";
 import { messageTrials, type Trials } from "./messages.js";
+import { patchTrials } from "./patches.js";
 import { Random } from "./random.js";
 import { refillTrials } from "./refills.js";
 import { drawSubject, type Format, type Scale, type Subject } from "./subjects.js";
@@ -34,6 +35,7 @@ const METHODS: Record<Exclude<Target, "growth">, Method> = {
   envelope: { formats: ALL, trials: envelopeTrials, inputs: 600 },
   frames: { formats: ALL, trials: frameTrials, inputs: 300 },
   files: { formats: ALL, trials: fileTrials, inputs: 60 },
+  patches: { formats: ["positional", "layouts"], trials: patchTrials, inputs: 2000 },
 };
 
 /** Each target meets each scale in its turn. */

@@ -15,6 +15,7 @@ export const TARGETS = [
   "envelope",
   "frames",
   "files",
+  "patches",
   "growth",
 ] as const;
 export type Target = (typeof TARGETS)[number];

@@ -54,7 +54,8 @@ export function forged(sound: Uint8Array, contents: ArrayLike<number>): Uint8Arr
 
 /** Mixes two values of one type, so that the result is like the first in some parts. It may not fit the type. */
 export function blend(first, second, random: () => number) {
-  const isInside = (value) => typeof value === "object" && value && !ArrayBuffer.isView(value) && !(value instanceof Date);
+  const isInside = (value) =>
+    typeof value === "object" && value && !ArrayBuffer.isView(value) && !(value instanceof Date);
   if (!isInside(first) || !isInside(second) || Object.getPrototypeOf(first) !== Object.getPrototypeOf(second))
     return random() < 0.5 ? first : second;
   if (Symbol.iterator in first) {

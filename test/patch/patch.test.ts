@@ -68,7 +68,9 @@ describe("a list of 1,000", () => {
         const [list, old] = [target.entities, [...target.entities]];
         expect(apply(World, target, patch)).toBe(target);
         expect(target.entities).toBe(list);
-        expect(list.filter((entity) => !(entity instanceof Entity) || (entity.id < 1000 && entity !== old[entity.id]))).toEqual([]);
+        expect(
+          list.filter((entity) => !(entity instanceof Entity) || (entity.id < 1000 && entity !== old[entity.id])),
+        ).toEqual([]);
       });
     });
   });
@@ -174,7 +176,9 @@ describe("a failed apply changes nothing", () => {
 
   test("when any bit is flipped, or the patch is cut or extended", () => {
     for (let bit = 0; bit < first.length * 8; bit++)
-      expectRefusal(states[0], first.with(bit >> 3, first[bit >> 3] ^ (1 << (bit & 7))), [bit < 8 ? "version" : "baseline"]);
+      expectRefusal(states[0], first.with(bit >> 3, first[bit >> 3] ^ (1 << (bit & 7))), [
+        bit < 8 ? "version" : "baseline",
+      ]);
     for (let size = 0; size < first.length; size++)
       expectRefusal(states[0], first.subarray(0, size), [size < 5 ? "truncated" : "baseline"]);
     expectRefusal(states[0], Uint8Array.of(...first, 0), ["baseline"]);
@@ -210,7 +214,7 @@ test("afterDecode runs on each changed object, and one that throws undoes the pa
   const type = b.array(b.define(Box, { side: b.u8 }, { afterDecode }));
   onEachEngine(() => {
     const target = copyOf(type, [{ side: 1 }, { side: 2 }]);
-    const areas = () => target.map(({ side, area }) => [side, area]).flat();
+    const areas = () => target.flatMap(({ side, area }) => [side, area]);
     apply(type, target, diff(type, target, [{ side: 3 }, { side: 2 }]));
     expect(areas()).toEqual([3, 9, 2, 4]);
     expect(thrown(() => apply(type, target, diff(type, target, [{ side: 4 }, { side: 200 }]))).code).toBe("callback");

@@ -27,7 +27,9 @@ describe.each([
   ["computed fields", derived.filter(takesPatches)],
 ])("%s", (name, types) => {
   const cases = types.chain(({ type, label, value }) =>
-    fc.tuple(value, value).map((pair) => ({ type, pair, [fc.toStringMethod]: () => `${label} = ${fc.stringify(pair)}` })),
+    fc
+      .tuple(value, value)
+      .map((pair) => ({ type, pair, [fc.toStringMethod]: () => `${label} = ${fc.stringify(pair)}` })),
   );
   const holds = (check) =>
     fc.assert(
