@@ -55,10 +55,12 @@ export function writeEdits(
   let kept = 0;
   let index = 0;
   let isKey = false;
+  let isBusy = false;
   try {
     for (; index < items.length; index++) {
       const { taken } = pairing;
-      if (!taken) {
+      // After two changes in a row, a third is likelier than a run without any.
+      if (!taken && !isBusy) {
         const count = pairing.unchanged(cursor, index, Math.min(old.length - cursor, items.length - index));
         cursor += count;
         kept += count;
@@ -84,6 +86,7 @@ export function writeEdits(
       cursor = source + 1;
       const body = putCount(writer, at, kept * 4 + CHANGE);
       const end = item.diff(writer, body, old[source], items[index]);
+      isBusy = end > body && kept === 0;
       if (end === body) kept++;
       else {
         at = end;

@@ -7,6 +7,8 @@ const LONGEST_TRIAL = 32;
 /** How far a search looks when the list's allowance of comparisons is spent. */
 const LEAST_REACH = 3;
 
+const NEARBY = 8;
+
 function bitCount(mask: number): number {
   let count = 0;
   for (let rest = mask; rest !== 0; rest &= rest - 1) count++;
@@ -18,6 +20,9 @@ function bitCount(mask: number): number {
  * in the fewest fields. Any pairing gives a right patch, and a good one gives a small patch and keeps identities.
  */
 export class ItemPairing implements Pairing {
+  /** V8 discards the code that uses a class when its last instance dies, so one is kept, with no user's data. */
+  static readonly sample = new ItemPairing({} as Part, {} as Loops, [], []);
+
   taken: Uint8Array | undefined = undefined;
   /** The fields that have been seen to change in items that stay, such as a position. They start no search. */
   private usual = 0;
@@ -48,7 +53,7 @@ export class ItemPairing implements Pairing {
     const isFree = this.isFree(cursor, cursor);
     const mask = isFree ? this.changes(cursor, index) : -1;
     if (isFree && (mask & ~this.usual) === 0) return cursor;
-    if (isFree && this.isLoneChange(cursor, index, mask)) {
+    if (isFree && this.isPlainChange(cursor, index, mask)) {
       this.usual |= mask;
       return cursor;
     }
@@ -75,11 +80,15 @@ export class ItemPairing implements Pairing {
     return this.taken ? this.taken[source] === 0 : source >= cursor;
   }
 
-  /** Settles the usual case without a search: the next item is as it was, and is far less like this one. */
-  private isLoneChange(cursor: number, index: number, mask: number): boolean {
+  /** Settles the usual case without a search: as many items are left in both lists, and those nearby are far less alike. */
+  private isPlainChange(cursor: number, index: number, mask: number): boolean {
     const left = this.old.length - cursor;
-    if (left < 2 || left !== this.items.length - index || this.changes(cursor + 1, index + 1) !== 0) return false;
-    return 2 * bitCount(mask) <= Math.min(this.cost(cursor + 1, index), this.cost(cursor, index + 1));
+    if (left < 2 || left !== this.items.length - index) return false;
+    const reach = this.changes(cursor + 1, index + 1) === 0 ? 1 : Math.min(NEARBY, left - 1);
+    const least = 2 * bitCount(mask);
+    for (let distance = 1; distance <= reach; distance++)
+      if (this.cost(cursor + distance, index) < least || this.cost(cursor, index + distance) < least) return false;
+    return true;
   }
 
   /** Counts the pairs from here on that have only the usual changes. Lists that end together count as a long run. */

@@ -4,6 +4,9 @@ import type { Loops, Part } from "./part.js";
 
 /** Pairs the entries of two maps by their keys as those travel. */
 export class KeyPairing implements Pairing {
+  /** Kept for the same reason as `ItemPairing`'s. */
+  static readonly sample = new KeyPairing({} as Part, {} as Loops, [], [], [], []);
+
   taken: Uint8Array | undefined = undefined;
   private byDigest: Map<number, number[]> | undefined = undefined;
 
