@@ -28,6 +28,8 @@ export class ItemPairing implements Pairing {
   private usual = 0;
   /** The comparisons left for searches, which keeps the time linear. */
   private allowance: number;
+  /** Pays for searches that find a moved item, so that only those in vain soon use up the allowance. */
+  private reserve: number;
   /** How many items end both lists alike, once that is known. They pair with each other. */
   private tail = -1;
 
@@ -38,6 +40,7 @@ export class ItemPairing implements Pairing {
     private readonly items: readonly unknown[],
   ) {
     this.allowance = 16 * (old.length + items.length) + 1024;
+    this.reserve = 16 * this.allowance;
   }
 
   unchanged(cursor: number, index: number, most: number): number {
@@ -57,7 +60,14 @@ export class ItemPairing implements Pairing {
       this.usual |= mask;
       return cursor;
     }
-    if (this.tail >= 0) return this.search(cursor, index, isFree, mask);
+    if (this.tail >= 0) {
+      const { allowance } = this;
+      const source = this.search(cursor, index, isFree, mask);
+      const refund = source >= 0 && source !== cursor ? Math.min(this.reserve, allowance - this.allowance) : 0;
+      this.reserve -= refund;
+      this.allowance += refund;
+      return source;
+    }
     // Until the first search, the lists have been walked in step.
     const most = Math.min(old.length - cursor, items.length - index);
     let tail = 0;
@@ -129,7 +139,7 @@ export class ItemPairing implements Pairing {
       }
       if (isFree && index + distance < end && this.runAt(cursor, index + distance, cursor) > toBeat) {
         // The old item comes later. This one is new, or has moved here from further on.
-        return this.movedHere(cursor, index, reach);
+        return this.movedHere(cursor, index, here, reach);
       }
     }
     if (least < here && !this.isWanted(best, index, least + 1, reach)) {
@@ -137,26 +147,26 @@ export class ItemPairing implements Pairing {
       return best;
     }
     if (!isFree) return -1;
-    if (here < least && oldEnd - cursor === end - index && best >= 0) {
-      this.usual |= mask;
-      return cursor;
-    }
-    // A likeness further on does not count while the items after this one are in step.
-    if (toBeat <= 2 && this.isWanted(cursor, index, here, reach)) return -1;
-    if (toBeat > 2 && toBeat < LONGEST_TRIAL && end - index > oldEnd - cursor) return -1;
-    if (here < least && best >= 0) this.usual |= mask;
+    // No other old item is as like this one, so it is the same, unless a later item is more like it still.
+    const isLikest = best >= 0 && here < least;
+    const isLevel = oldEnd - cursor === end - index;
+    if (toBeat <= 2 && !(isLikest && isLevel) && this.isWanted(cursor, index, here, reach)) return -1;
+    if (isLikest) this.usual |= mask;
+    // A list that grows, and soon falls out of step, more likely has an insertion here.
+    else if (toBeat > 2 && toBeat < LONGEST_TRIAL && end - index > oldEnd - cursor) return -1;
     return cursor;
   }
 
-  /** Finds the old item that this one is, with only the usual changes, if no later item could be that one too. */
-  private movedHere(cursor: number, index: number, reach: number): number {
+  /** Finds the old item most like this one, if that costs less than `most` and no later item is as like it. */
+  private movedHere(cursor: number, index: number, most: number, reach: number): number {
     const stop = Math.min(this.old.length, cursor + reach);
-    for (let source = Math.max(0, cursor - reach); source < stop; source++) {
+    let best = -1;
+    let least = most;
+    for (let source = Math.max(0, cursor - reach); source < stop && least > 0; source++) {
       this.allowance--;
-      if (!this.isFree(source, cursor)) continue;
-      const mask = this.changes(source, index);
-      if ((mask & ~this.usual) === 0) return this.isWanted(source, index, bitCount(mask) + 1, reach) ? -1 : source;
+      const cost = this.isFree(source, cursor) ? bitCount(this.changes(source, index)) : least;
+      if (cost < least) [best, least] = [source, cost];
     }
-    return -1;
+    return best < 0 || this.isWanted(best, index, least + 1, reach) ? -1 : best;
   }
 }

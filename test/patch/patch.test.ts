@@ -89,6 +89,31 @@ describe("a list of 1,000", () => {
   });
 });
 
+test("objects stay themselves over many ticks of moves, wounds, deaths, births and sorting", () => {
+  let [state, lastId] = [1, 199];
+  const random = () => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return state / 2 ** 32;
+  };
+  const world = worldOf(200);
+  const target = copyOf(World, world);
+  for (let tick = 0; tick < 60; tick++) {
+    for (const entity of world.entities) {
+      if (tick % 2 === 0 || random() < 0.05) entity.x += random() * 5;
+      if (random() < 0.1) entity.health--;
+    }
+    world.entities = world.entities.filter(() => random() > 0.02);
+    while (world.entities.length < 200) world.entities.push(entityOf(++lastId));
+    if (tick % 3 === 0) world.entities.sort((first, second) => first.x - second.x);
+    const old = new Map(target.entities.map((entity) => [entity.id, entity]));
+    apply(World, target, diff(World, target, world));
+    expect(
+      target.entities.filter((entity) => (old.get(entity.id) ?? entity) !== entity),
+      `tick ${tick}`,
+    ).toEqual([]);
+  }
+});
+
 test("a list with nothing in common takes comparisons in proportion to its length", () => {
   let calls = 0;
   const type = b.array(b.converted(b.u32, { to: (value) => ++calls && value, from: (value) => value }));
