@@ -19,6 +19,7 @@ import type { Random } from "./random.js";
 /** A random type on both engines, with some sound messages. */
 export interface Subject {
   label: string;
+  type: b.Type;
   codecs: b.Codec<unknown>[];
   seeds: Uint8Array[];
   mutate: Mutator;
@@ -124,6 +125,7 @@ export function drawSubject(format: Format, scale: Scale, random: Random, maxIte
     );
     return {
       label: `${format} ${JSON.stringify(options)}, ${scale}: ${sample.label}`,
+      type,
       codecs,
       seeds,
       mutate,
