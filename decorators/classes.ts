@@ -28,6 +28,8 @@ export interface StructOptions {
   shared?: boolean;
   /** Runs on each decoded object once its fields are set, a parent class's first. */
   afterDecode?: (value: Untyped) => void;
+  /** The fields of earlier versions that are gone on purpose. Resolving drops these, and refuses to lose any other. */
+  removed?: readonly string[];
 }
 
 /** The options of a class. A subclass inherits all but `name` and a factory. */

@@ -19,6 +19,8 @@ export type TypeDeclaration =
   | { kind: "converted"; inner: unknown; conversion: unknown }
   | { kind: "constant"; inner: unknown; value: unknown }
   | { kind: "literal"; value: unknown }
+  /** A node that is built already, as `bytecast/evolve` builds the reader of an earlier version. */
+  | { kind: "node"; node: object }
   | { kind: "logical"; name: string; inner: unknown; options?: unknown };
 
 /** These mean something only on a field, beside its type. */

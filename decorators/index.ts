@@ -39,6 +39,7 @@ export {
   nullable,
   optional,
   padding,
+  renamedFrom,
   when,
 } from "./modifiers.js";
 export {

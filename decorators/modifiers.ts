@@ -74,3 +74,9 @@ export const defaultValue = needsCall(
   "defaultValue",
   (value: unknown): Annotation => annotation("defaultValue", value),
 );
+
+/** The names that the field had in earlier versions, the latest first. */
+export const renamedFrom = needsCall(
+  "renamedFrom",
+  (...names: string[]): Annotation => annotation("renamedFrom", names),
+);

@@ -19,6 +19,7 @@ export type ErrorCode =
   | "missing"
   | "overflow"
   | "range"
+  | "schema"
   | "subclass"
   | "text"
   | "trailing"

@@ -77,6 +77,14 @@ export function partialInstance(program: Program, schema: ObjectSchema, values: 
 
 /** Makes a decoded object from the values of all its fields. `offset` is where it starts in the input. */
 export function instantiate(program: Program, schema: ObjectSchema, values: readonly Code[], offset: Code): Code {
+  const { becomes } = schema;
+  if (becomes)
+    return instantiate(
+      program,
+      becomes.object,
+      becomes.sources.map((index) => values[index]),
+      offset,
+    );
   if (!schema.create) return partialInstance(program, schema, values);
   const make = program.once(schema, "", `make${titleOf(schema.name)}`, (name) => {
     const parameters = schema.fields.map((field) => program.local(field.name));
@@ -145,6 +153,7 @@ export function runHooks(program: Program, schema: ObjectSchema, instance: Code,
 
 /** Evaluates to an object whose fields are yet to be assigned. */
 export function blank(program: Program, schema: ObjectSchema, offset: Code): Code {
+  schema = schema.becomes?.object ?? schema;
   if (schema.create) return js`${program.bind(schema.create, "create")}(${offset})`;
   return partialInstance(
     program,

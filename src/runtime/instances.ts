@@ -99,6 +99,13 @@ export function blankInstance(schema: ObjectSchema, offset: number): object {
 
 /** Makes an object from the values of all its fields. */
 export function instanceFrom(schema: ObjectSchema, values: readonly unknown[], offset: number): object {
+  const { becomes } = schema;
+  if (becomes)
+    return instanceFrom(
+      becomes.object,
+      becomes.sources.map((index) => values[index]),
+      offset,
+    );
   const instance = blankInstance(schema, offset);
   for (let index = 0; index < values.length; index++) setField(instance, schema.fields[index], values[index]);
   return instance;

@@ -196,6 +196,10 @@ export interface ObjectSchema {
   /** Every mention of it is inside a `SharedSchema`. */
   readonly shared: boolean;
   readonly exact: boolean;
+  /** The fields that an earlier version had, and that resolving may drop. */
+  readonly removed: readonly string[] | undefined;
+  /** On a node that reads an earlier version's bytes: what it makes, and which of its fields gives each of that one's. */
+  readonly becomes?: { readonly object: ObjectSchema; readonly sources: readonly number[] };
   /** Runs the hooks of the class and its parents. */
   readonly afterDecode: ((instance: object, offset: number) => void) | undefined;
   readonly annotations: ReadonlyMap<string, unknown>;

@@ -15,6 +15,7 @@ export const STRUCT_RULES: Record<keyof StructOptions, Rule> = {
   extensible: BOOLEAN,
   shared: BOOLEAN,
   afterDecode: FUNCTION,
+  removed: { expected: "a list of names", test: Array.isArray },
 };
 
 const CLASS_RULES: Record<keyof ClassOptions, Rule> = {

@@ -107,6 +107,7 @@ class Resolution {
       extensible: options.extensible ?? false,
       shared: options.shared ?? false,
       exact: options.exact ?? false,
+      removed: options.removed,
       afterDecode:
         hooks.length === 0
           ? undefined

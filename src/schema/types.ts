@@ -119,6 +119,8 @@ export function buildType(declaration: Exclude<TypeDeclaration, { kind: "struct"
         declaration.options,
         scope.path,
       );
+    case "node":
+      return declaration.node as Schema;
     case "literal":
       return literalSchema(declaration.value, scope);
     case "string":

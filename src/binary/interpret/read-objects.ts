@@ -41,7 +41,7 @@ export function readObject(walk: BinaryReadInterpreter, schema: ObjectSchema, en
   const { enclosing, offered, isHighFirst } = walk;
   walk.depth++;
   // The constructor, where there is one, runs only once every field has been read.
-  const instance = shared ?? (schema.create || held ? undefined : blankInstance(schema, start));
+  const instance = shared ?? (schema.create || schema.becomes || held ? undefined : blankInstance(schema, start));
   const layout = layoutOf(schema);
   const values = layout.looksBack || !instance ? [] : undefined;
   walk.enclosing = values && { schema, earlier: values, parent: offered };
