@@ -1,0 +1,144 @@
+import type { Type } from "../../decorators/typing.js";
+import { type CodecOptions, codec } from "../binary/index.js";
+import { BinaryReadInterpreter } from "../binary/interpret/read.js";
+import { bitWidthOf, holdsPlaced, isBitArray, isSharedRoot, layoutOf } from "../binary/plan/layout.js";
+import { GraphReadState } from "../binary/runtime/graph.js";
+import { ReadState } from "../binary/runtime/message-state.js";
+import { OffsetReadState } from "../binary/runtime/offsets.js";
+import type { Endian } from "../bytes/endian.js";
+import { asBytes, type ByteSource } from "../bytes/input.js";
+import type { ByteReader } from "../bytes/reader.js";
+import { assembleCodec } from "../codec/assemble.js";
+import { DecodeError } from "../errors.js";
+import { withJsonAllowance } from "../runtime/limits.js";
+import type { ObjectSchema, Schema } from "../runtime/model.js";
+import { fieldSegment, itemSegment, keySegment, rootName, valueSegment } from "../runtime/paths.js";
+import { holdsShared } from "../schema/graph.js";
+import { schemaOf } from "../schema/resolve.js";
+
+/** A field, item or entry of a message, and where its bytes lie. Bit fields give the bytes that they share. */
+export interface ExplainedField {
+  readonly path: string;
+  readonly offset: number;
+  readonly length: number;
+  readonly value: unknown;
+}
+
+/** What could be read of a message. */
+export interface Explanation {
+  /** In the order of reading, each before its parts. One that the error cut short is left out. */
+  readonly fields: readonly ExplainedField[];
+  readonly error: DecodeError | undefined;
+}
+
+/** A node that is being read. */
+interface Frame {
+  readonly schema: Schema;
+  readonly path: string;
+  /** How many of its parts have been begun, and the last one's value. */
+  count: number;
+  last?: unknown;
+}
+
+/** The interpreter, taking notes. */
+class Tracer extends BinaryReadInterpreter {
+  readonly fields: (ExplainedField | undefined)[] = [];
+  frame: Frame | undefined = undefined;
+  root = "";
+  private isCounting = false;
+
+  override count(...parts: Parameters<BinaryReadInterpreter["count"]>): number {
+    this.isCounting = true;
+    const count = super.count(...parts);
+    this.isCounting = false;
+    return count;
+  }
+
+  override value(schema: Schema, endian: Endian): unknown {
+    if (this.isCounting) return super.value(schema, endian);
+    const outer = this.frame;
+    const [segment, shared] = outer ? this.partOf(outer, schema) : [""];
+    const path = (outer?.path ?? this.root) + (segment ?? "");
+    const isNoted = schema.kind !== "placed" && (segment !== undefined || outer?.schema.kind === "placed");
+    const place = isNoted ? this.fields.push(undefined) - 1 : -1;
+    const { offset } = this.reader;
+    this.frame = { schema, path, count: 0 };
+    try {
+      const value = super.value(schema, endian);
+      if (isNoted) this.fields[place] = { path, offset, length: shared || this.reader.offset - offset, value };
+      if (outer) outer.last = value;
+      return value;
+    } finally {
+      this.frame = outer;
+    }
+  }
+
+  /** The segment for the next part of a node, unless that is only wrapped by it, and the bytes of its run of bits. */
+  private partOf(outer: Frame, part: Schema): [segment?: string, shared?: number] {
+    const { schema } = outer;
+    const index = outer.count++;
+    if (schema.kind === "object") {
+      const { fields } = schema;
+      const at = this.enclosing
+        ? this.enclosing.earlier.length
+        : fields.findIndex(({ type }, at) => at >= index && type === part);
+      outer.count = at + 1;
+      const step =
+        bitWidthOf(part) > 0 ? layoutOf(schema).steps.find((each) => each.fields.includes(fields[at])) : undefined;
+      return [fieldSegment(fields[at].name), step && step.bits / 8];
+    }
+    if ("key" in schema) return [index % 2 === 0 ? keySegment(index / 2) : valueSegment(outer.last, (index - 1) / 2)];
+    return (schema.kind === "tuple" || "item" in schema) && !isBitArray(schema) ? [itemSegment(index)] : [];
+  }
+}
+
+/** Tells the tracer which shared object's fields are being read, since those follow the root value. */
+class TracedGraph extends GraphReadState {
+  enter = (_schema: ObjectSchema, _place: number) => {};
+  private added = 0;
+
+  override add(...[blank, schema, readFields]: Parameters<GraphReadState["add"]>): object {
+    const place = ++this.added;
+    return super.add(blank, schema, (...parts) => {
+      this.enter(schema, place);
+      readFields(...parts);
+    });
+  }
+}
+
+/** Reads a message, and lists where each of its fields lies, up to any error. */
+export function explain(type: Type, input: ByteSource, options?: CodecOptions): Explanation {
+  codec(type, { ...options, engine: "interpreted" });
+  const { endian = "little", maxDepth = 512, maxItems = Infinity, zeroCopy = false } = options ?? {};
+  const schema = schemaOf(type);
+  const root = rootName(schema);
+  let fields: Tracer["fields"] = [];
+
+  function read(reader: ByteReader): void {
+    const graph = holdsShared(schema) ? new TracedGraph(reader) : undefined;
+    const state = graph ?? new (holdsPlaced(schema) ? OffsetReadState : ReadState)(reader);
+    const tracer = new Tracer(reader, { endian, maxDepth, maxItems, zeroCopy, pool: false }, state);
+    fields = tracer.fields;
+    tracer.root = root;
+    tracer.value(schema, endian);
+    if (holdsPlaced(schema)) reader.offset = reader.end;
+    if (!graph) return;
+    graph.enter = (object, place) => {
+      const segment = place === 1 && isSharedRoot(schema) ? "" : `(${object.name || "object"} ${place})`;
+      tracer.frame = { schema: object, path: root + segment, count: 0 };
+    };
+    graph.finish(reader, isSharedRoot(schema));
+  }
+
+  let error: DecodeError | undefined;
+  const bytes = asBytes(input);
+  try {
+    assembleCodec({ read: withJsonAllowance(read, maxItems), write: undefined as never, source: "" }, root).deserialize(
+      bytes,
+    );
+  } catch (thrown) {
+    if (!(thrown instanceof DecodeError)) throw thrown;
+    error = thrown;
+  }
+  return { fields: fields.filter((field) => field !== undefined), error };
+}

@@ -1,0 +1,80 @@
+import type { ClassOptions } from "../../decorators/classes.js";
+import { lineage } from "../../decorators/metadata.js";
+import { SchemaError, show } from "../errors.js";
+import type { Field, ObjectSchema } from "../runtime/model.js";
+import { fieldSegment } from "../runtime/paths.js";
+
+/** The fields' names. A class and its parent may each have a `#secret`, and then the later is `#secret 2`. */
+export function distinctNames({ fields }: ObjectSchema): string[] {
+  const counts = new Map<string, number>();
+  return fields.map(({ name }) => {
+    const count = (counts.get(name) ?? 0) + 1;
+    counts.set(name, count);
+    return count > 1 ? `${name} ${count}` : name;
+  });
+}
+
+function earlierNames(field: Field): readonly string[] {
+  return (field.annotations.get("renamedFrom") as string[] | undefined) ?? [];
+}
+
+/** The names that an object, or any parent of its class, lists as removed. */
+export function removedNames(object: ObjectSchema): readonly string[] {
+  if (!object.class) return object.removed ?? [];
+  return lineage(object.class).flatMap(({ options }) => (options as ClassOptions | undefined)?.removed ?? []);
+}
+
+/** Throws if an object's `@renamedFrom` and `removed` leave any doubt about where an old field goes. */
+export function checkHistory(object: ObjectSchema): void {
+  const refuse = (name: string, reason: string) =>
+    new SchemaError("declaration", reason, { path: (object.name || "value") + fieldSegment(name) });
+  const heirs = new Map<string, string>();
+  for (const field of object.fields) {
+    for (const name of earlierNames(field)) {
+      if (typeof name !== "string") throw refuse(field.name, `@renamedFrom expects names, found ${show(name)}`);
+      if (heirs.has(name)) throw refuse(field.name, `${heirs.get(name)} is renamed from ${show(name)} too; keep one`);
+      heirs.set(name, field.name);
+    }
+  }
+  for (const name of heirs.keys()) {
+    let heir = heirs.get(name);
+    for (let steps = heirs.size; steps > 0 && heir !== undefined; steps--, heir = heirs.get(heir)) {
+      if (heir === name)
+        throw refuse(
+          name,
+          "old data could not be told from new, since the name is still in use; give the field a new one",
+        );
+    }
+  }
+  for (const name of removedNames(object)) {
+    if (typeof name !== "string") throw refuse("removed", `removed expects names, found ${show(name)}`);
+    if (heirs.has(name) || object.fields.some((field) => field.name === name)) {
+      throw refuse(
+        name,
+        "the name is listed in removed, but is still in use; take it off the list, or give the field a new one",
+      );
+    }
+  }
+}
+
+/**
+ * For each of today's fields, finds the index of the old field that it continues, or -1. A field keeps to its own name
+ * unless the old data lacks it, or it has passed to a field that was renamed from it.
+ */
+export function matchFields(old: readonly string[], today: ObjectSchema): number[] {
+  const places = new Map(old.map((name, index) => [name, index]));
+  const sources = distinctNames(today).map((name) => places.get(name) ?? -1);
+  const lacking = sources.flatMap((source, index) => (source < 0 ? [index] : []));
+  for (const index of lacking) {
+    const source = earlierNames(today.fields[index])
+      .map((name) => places.get(name))
+      .find((place) => place !== undefined);
+    if (source === undefined) continue;
+    const holder = sources.indexOf(source);
+    sources[index] = source;
+    if (holder < 0) continue;
+    sources[holder] = -1;
+    lacking.push(holder);
+  }
+  return sources;
+}
