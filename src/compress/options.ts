@@ -78,9 +78,13 @@ export function decompressSettings(options: DecompressOptions): { algorithm?: Al
   return { algorithm, limit: maxOutputLength };
 }
 
+/** Says whether a value has what carrying messages needs of a codec. */
+export function isCodec(value: unknown): boolean {
+  return ["serialize", "deserialize", "write", "read"].every((member) => typeof Object(value)[member] === "function");
+}
+
 /** Catches a class or a wire type that is passed where its codec belongs. */
 export function checkCodec<T>(codec: Codec<T>): void {
-  const members = ["serialize", "deserialize", "write", "read"] as const;
-  if (members.every((member) => typeof codec?.[member] === "function")) return;
+  if (isCodec(codec)) return;
   throw new SchemaError("option", `expected a codec, found ${show(codec)}; for a class or a type, pass codec(type)`);
 }

@@ -1,3 +1,4 @@
+import { Buffer, isUtf8 } from "node:buffer";
 import type { FileHandle } from "node:fs/promises";
 import { backend } from "#backend";
 import { concatenate, EMPTY, slices } from "../bytes/chunks.js";
@@ -10,8 +11,10 @@ import { DecodeError } from "../errors.js";
 // docs/streams-and-files.md specifies these bytes. Each checksum covers the whole file so far but for the checksums
 // themselves: a CRC that took in its own value would return to a constant, and blocks could be swapped unnoticed.
 
-const MAGIC = [0x89, 0x42, 0x43, 0x46];
-const VERSION = 1;
+/** The first bytes of every file. */
+export const MAGIC = [0x89, 0x42, 0x43, 0x46];
+/** Version 2 differs in one thing: its first block is a description of the type. */
+const [BY_POSITION, DESCRIBED] = [1, 2];
 const HEADER_LENGTH = 8;
 const MOST_BLOCK = 1024 * 1024;
 
@@ -24,10 +27,17 @@ export type Content = (typeof CONTENTS)[number];
 const DESCRIPTIONS: Record<Content, string> = { value: "one value", records: "a sequence of records" };
 const LOADERS: Record<Content, string> = { value: "load", records: "loadAll" };
 
+/** What a file says about its body. */
+export interface Header {
+  readonly content: Content;
+  readonly algorithm: Algorithm;
+  /** The type's description, as JSON. Version 1 has none. */
+  readonly description: string | undefined;
+}
+
 /** Lays out a file: the header, the body in checksummed blocks, and an empty block for the end. */
 export async function* writeBlocks(
-  content: Content,
-  algorithm: Algorithm,
+  { content, algorithm, description }: Header,
   body: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array> {
   let checksum = 0;
@@ -35,9 +45,14 @@ export async function* writeBlocks(
     for (const part of parts) checksum = backend.crc32(part, checksum);
     return concatenate([...parts, littleEndian32(checksum)]);
   }
+  const version = description === undefined ? BY_POSITION : DESCRIBED;
   yield withChecksum(
-    Uint8Array.of(...MAGIC, VERSION, CONTENTS.indexOf(content), ALGORITHM_NUMBERS.indexOf(algorithm), 0),
+    Uint8Array.of(...MAGIC, version, CONTENTS.indexOf(content), ALGORITHM_NUMBERS.indexOf(algorithm), 0),
   );
+  if (description !== undefined) {
+    const text = new TextEncoder().encode(description);
+    yield withChecksum(littleEndian32(text.length), text);
+  }
   for await (const chunk of body) {
     for (const data of slices(chunk, MOST_BLOCK)) yield withChecksum(littleEndian32(data.length), data);
   }
@@ -52,8 +67,8 @@ export class BlockReader {
 
   constructor(private readonly file: FileHandle) {}
 
-  /** Checks the header, and returns what the body is compressed with. */
-  async readHeader(expected: Content): Promise<Algorithm> {
+  /** Reads all that comes before the body, which must be of the `expected` kind if that is given. */
+  async readHeader(expected?: Content): Promise<Header> {
     const magic = await this.read(MAGIC.length);
     if (!mayStartWith(magic, MAGIC)) {
       const advice = adviceFor(magic) ?? "for bytes that were written some other way, use deserialize or decodeStream";
@@ -62,8 +77,8 @@ export class BlockReader {
     }
     const fields = await this.take(HEADER_LENGTH - MAGIC.length, "the rest of the header");
     const [version, contentNumber, algorithmNumber, reserved] = fields;
-    if (version !== VERSION) {
-      const reason = `expected file version ${VERSION}, found ${version}: it is damaged or needs a newer bytecast`;
+    if (version !== BY_POSITION && version !== DESCRIBED) {
+      const reason = `expected file version 1 or 2, found ${version}: it is damaged or needs a newer bytecast`;
       throw new DecodeError("version", reason, { offset: MAGIC.length });
     }
     this.verify([magic, fields], await this.take(4, "the header's checksum"));
@@ -74,11 +89,20 @@ export class BlockReader {
       const reason = `expected a known kind of file, found ${hex(fields.subarray(1))}: it needs a newer bytecast`;
       throw new DecodeError("unsupported", reason, place);
     }
-    if (content !== expected) {
+    if (expected && content !== expected) {
       const reason = `expected ${DESCRIPTIONS[expected]}, found ${DESCRIPTIONS[content]}; use ${LOADERS[content]}`;
       throw new DecodeError("type", reason, place);
     }
-    return algorithm;
+    return { content, algorithm, description: version === DESCRIBED ? await this.readDescription() : undefined };
+  }
+
+  private async readDescription(): Promise<string> {
+    const { offset } = this;
+    const block = await this.readBlock();
+    if (block && isUtf8(block)) return Buffer.from(block).toString();
+    throw new DecodeError("schema", "expected a description in UTF-8 as the first block: the file is damaged", {
+      offset,
+    });
   }
 
   /** Returns the next block's data, or undefined once the file has ended as it should. */

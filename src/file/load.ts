@@ -1,13 +1,12 @@
-import { open } from "node:fs/promises";
-import { chunksOf } from "../bytes/chunks.js";
+import type { Infer, Plain, Type } from "../../decorators/typing.js";
+import { codec as codecOf } from "../binary/index.js";
 import type { Codec } from "../codec/contract.js";
-import { decompressChunks, joinChunks } from "../compress/decompress.js";
-import { checkCodec, checked, DEFAULT_OUTPUT_LIMIT, LIMIT } from "../compress/options.js";
-import { complete } from "../errors.js";
-import { FrameReader } from "../stream/frames.js";
-import { DEFAULT_FRAME_LIMIT, FRAME_RULES, type FrameLimits } from "../stream/options.js";
-import { Values } from "../stream/values.js";
-import { BlockReader, type Content } from "./blocks.js";
+import { checked, LIMIT } from "../compress/options.js";
+import { DecodeError } from "../errors.js";
+import { codecOptions, RESOLVE_RULES, type ResolveOptions, storedReader } from "../evolve/readers.js";
+import { FRAME_RULES, type FrameLimits } from "../stream/options.js";
+import { type DecoderFor, readRecords, readValue } from "./body.js";
+import { isType } from "./subject.js";
 
 /** The options of `load`. */
 export interface LoadOptions {
@@ -18,39 +17,55 @@ export interface LoadOptions {
 /** The options of `loadAll`. */
 export type LoadAllOptions = FrameLimits;
 
-async function* readBody(path: string | URL, content: Content, limit: number): AsyncGenerator<Uint8Array> {
-  const file = await open(path, "r");
-  try {
-    const blocks = new BlockReader(file);
-    yield* decompressChunks(() => blocks.readBlock(), await blocks.readHeader(content), limit);
-  } finally {
-    await file.close();
+/** The options of loading by a type. A file's byte order is its type's, so there is no `endian`. */
+type Resolving<T extends Type> = Omit<ResolveOptions<NoInfer<Infer<T> | Plain<Infer<T>>>>, "endian" | "pool">;
+
+const { endian: _endian, pool: _pool, ...TYPE_RULES } = RESOLVE_RULES;
+
+/** Checks the options, and says how a type or a codec reads each version of the file. */
+export function decoderFor(subject: Type | Codec<unknown>, options: object, rules = {}): DecoderFor<unknown> {
+  if (isType(subject)) {
+    const given: ResolveOptions = checked(options, { ...rules, ...TYPE_RULES });
+    const byPosition = codecOf(subject, codecOptions(given));
+    return (description) => (description === undefined ? byPosition : storedReader(description, subject, given));
   }
+  checked(options, rules);
+  return (description) => {
+    if (description === undefined) return subject;
+    const reason = "expected file version 1, found 2, which describes its type; pass the type in place of the codec";
+    throw new DecodeError("version", reason, { offset: 4 });
+  };
 }
 
-/** Loads the value that `save` wrote. Any damage to the file is a `DecodeError`. */
-export async function load<T>(path: string | URL, codec: Codec<T>, options: LoadOptions = {}): Promise<T> {
-  checkCodec(codec);
-  const { maxOutputLength = DEFAULT_OUTPUT_LIMIT } = checked(options, { maxOutputLength: LIMIT });
-  const message = await joinChunks(readBody(path, "value", maxOutputLength));
-  try {
-    return codec.deserialize(message);
-  } catch (error) {
-    throw complete(error);
-  }
+/** Loads the value that `save` wrote. A type resolves an earlier version of itself. Any damage is a `DecodeError`. */
+export function load<T>(path: string | URL, codec: Codec<T>, options?: LoadOptions): Promise<T>;
+export function load<T extends Type>(
+  path: string | URL,
+  type: T,
+  options?: LoadOptions & Resolving<T>,
+): Promise<Infer<T>>;
+export async function load(
+  path: string | URL,
+  subject: Type | Codec<unknown>,
+  options: LoadOptions = {},
+): Promise<unknown> {
+  return readValue(path, decoderFor(subject, options, { maxOutputLength: LIMIT }), options.maxOutputLength);
 }
 
 /**
  * Iterates over the values that `saveAll` wrote, in bounded memory. Every value it gives has passed a checksum, and it
  * throws a `DecodeError` on reaching any damage. The file is open from the first value until the loop is left.
  */
-export function loadAll<T>(
+export function loadAll<T>(path: string | URL, codec: Codec<T>, options?: LoadAllOptions): AsyncIterableIterator<T>;
+export function loadAll<T extends Type>(
   path: string | URL,
-  codec: Codec<T>,
+  type: T,
+  options?: LoadAllOptions & Resolving<T>,
+): AsyncIterableIterator<Infer<T>>;
+export function loadAll(
+  path: string | URL,
+  subject: Type | Codec<unknown>,
   options: LoadAllOptions = {},
-): AsyncIterableIterator<T> {
-  checkCodec(codec);
-  const { maxFrameLength = DEFAULT_FRAME_LIMIT, maxOutputLength = Infinity } = checked(options, FRAME_RULES);
-  const body = readBody(path, "records", maxOutputLength);
-  return new Values(new FrameReader(codec, maxFrameLength), chunksOf(body), () => body.return(undefined));
+): AsyncIterableIterator<unknown> {
+  return readRecords(path, decoderFor(subject, options, FRAME_RULES), options);
 }

@@ -1,13 +1,17 @@
-import type { Plain } from "../../decorators/typing.js";
-import type { Codec } from "../codec/contract.js";
+import type { Infer, Plain, Type } from "../../decorators/typing.js";
+import { codec as codecOf } from "../binary/index.js";
+import type { Codec, EngineOptions } from "../codec/contract.js";
 import { compressAsync, compressChunks } from "../compress/compress.js";
-import { checkCodec, type Settings } from "../compress/options.js";
+import type { Settings } from "../compress/options.js";
+import { currentVersion } from "../evolve/version.js";
+import { ANYTHING } from "../options.js";
 import { batches } from "../stream/batches.js";
 import { frameWriter } from "../stream/frames.js";
 import { type Compression, encodeSettings } from "../stream/options.js";
 import { ignore, openSource, type Source } from "../stream/source.js";
 import { writeBlocks } from "./blocks.js";
 import { replaceFile } from "./replace.js";
+import { isType } from "./subject.js";
 
 /** The options of `save` and `saveAll`. */
 export interface SaveOptions {
@@ -15,37 +19,79 @@ export interface SaveOptions {
   compression?: Compression;
 }
 
-async function* valueFile(message: Uint8Array, settings: Settings): AsyncGenerator<Uint8Array> {
-  const packed = settings.algorithm === "none" ? message : await compressAsync(message, settings);
-  if (packed.length < message.length) yield* writeBlocks("value", settings.algorithm, [packed]);
-  else yield* writeBlocks("value", "none", [message]);
+/** The options of saving by a type. */
+type TypeOptions = SaveOptions & Pick<EngineOptions, "engine" | "maxDepth">;
+
+interface Saving {
+  codec: Codec<unknown>;
+  settings: Settings;
+  description: string | undefined;
 }
 
-/** Saves one value, as it is at the time of the call. Whatever fails, `path` holds the old file or the new, whole. */
-export async function save<T>(
+function savingOf(subject: Type | Codec<unknown>, options: TypeOptions): Saving {
+  if (!isType(subject)) return { codec: subject, settings: encodeSettings(options), description: undefined };
+  const settings = encodeSettings(options, { engine: ANYTHING, maxDepth: ANYTHING });
+  const codec = codecOf(subject, { engine: options.engine, maxDepth: options.maxDepth });
+  return { codec, settings, description: currentVersion(subject).text };
+}
+
+async function* valueFile(message: Uint8Array, { settings, description }: Saving): AsyncGenerator<Uint8Array> {
+  const packed = settings.algorithm === "none" ? message : await compressAsync(message, settings);
+  const isSmaller = packed.length < message.length;
+  const algorithm = isSmaller ? settings.algorithm : "none";
+  yield* writeBlocks({ content: "value", algorithm, description }, [isSmaller ? packed : message]);
+}
+
+/**
+ * Saves one value, as it is at the time of the call. Whatever fails, `path` holds the old file or the new, whole.
+ * Given a type, the file describes it, so that a later version of the type can load it.
+ */
+export function save<T>(
   path: string | URL,
   codec: Codec<T>,
   value: NoInfer<T | Plain<T>>,
-  options: SaveOptions = {},
+  options?: SaveOptions,
+): Promise<void>;
+export function save<T extends Type>(
+  path: string | URL,
+  type: T,
+  value: NoInfer<Infer<T> | Plain<Infer<T>>>,
+  options?: TypeOptions,
+): Promise<void>;
+export async function save(
+  path: string | URL,
+  subject: Type | Codec<unknown>,
+  value: unknown,
+  options: TypeOptions = {},
 ): Promise<void> {
-  checkCodec(codec);
-  const settings = encodeSettings(options);
-  await replaceFile(path, valueFile(codec.serialize(value), settings));
+  const saving = savingOf(subject, options);
+  await replaceFile(path, valueFile(saving.codec.serialize(value), saving));
 }
 
 /** Saves any number of values in bounded memory. Whatever fails, `path` holds the old file or the new, whole. */
-export async function saveAll<T>(
+export function saveAll<T>(
   path: string | URL,
   codec: Codec<T>,
   values: Source<NoInfer<T | Plain<T>>>,
-  options: SaveOptions = {},
+  options?: SaveOptions,
+): Promise<void>;
+export function saveAll<T extends Type>(
+  path: string | URL,
+  type: T,
+  values: Source<NoInfer<Infer<T> | Plain<Infer<T>>>>,
+  options?: TypeOptions,
+): Promise<void>;
+export async function saveAll(
+  path: string | URL,
+  subject: Type | Codec<unknown>,
+  values: Source<unknown>,
+  options: TypeOptions = {},
 ): Promise<void> {
-  checkCodec(codec);
-  const settings = encodeSettings(options);
+  const { codec, settings, description } = savingOf(subject, options);
   const source = openSource(values);
   try {
     const body = compressChunks(batches(source, frameWriter(codec)), settings);
-    await replaceFile(path, writeBlocks("records", settings.algorithm, body));
+    await replaceFile(path, writeBlocks({ content: "records", algorithm: settings.algorithm, description }, body));
   } catch (error) {
     await source.cancel(error).catch(ignore);
     throw error;

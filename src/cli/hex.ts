@@ -1,0 +1,51 @@
+import { isBytes } from "../bytes/primitives.js";
+import { hex } from "../bytes/signatures.js";
+import { show } from "../errors.js";
+import type { ExplainedField, Explanation } from "../evolve/explain.js";
+
+const ROW = 16;
+
+/** A long run shows its first rows, since the place of each field matters more than its contents. */
+const MOST_ROWS = 4;
+
+function brief(value: unknown): string {
+  if (value instanceof Date) return value.toISOString();
+  if (isBytes(value)) return `${value.length} bytes`;
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return `${(value as unknown[]).length} items`;
+  if (value instanceof Set || value instanceof Map) return `${value.size} items`;
+  return typeof value === "object" && value !== null ? "{…}" : show(value);
+}
+
+function rows(bytes: Uint8Array, offset: number, length: number, note: string): string {
+  let text = "";
+  for (let row = 0; row === 0 || (row * ROW < length && row < MOST_ROWS); row++) {
+    const start = offset + row * ROW;
+    const part = bytes.subarray(start, Math.min(start + ROW, offset + length));
+    const isCut = row === MOST_ROWS - 1 && length > MOST_ROWS * ROW;
+    const remark = row === 0 ? note : isCut ? `… and ${length - MOST_ROWS * ROW} more bytes` : "";
+    const line = `${start.toString(16).padStart(8, "0")}  ${(part.length > 0 ? hex(part) : "").padEnd(3 * ROW)} ${remark}`;
+    text += `${line.trimEnd()}\n`;
+  }
+  return text;
+}
+
+function isPartOf(outer: ExplainedField, inner: ExplainedField | undefined): inner is ExplainedField {
+  return !!inner?.path.startsWith(outer.path) && /[.[]/.test(inner.path.charAt(outer.path.length));
+}
+
+/** Shows a message's bytes beside the fields that they belong to, and then where any error lies. */
+export function* annotated(bytes: Uint8Array, { fields, error }: Explanation): Generator<string> {
+  let shown = 0;
+  for (const [index, field] of fields.entries()) {
+    const { path, offset, value } = field;
+    const next = fields[index + 1];
+    // A container keeps only what comes before its first part, such as its count.
+    const length = isPartOf(field, next) ? Math.max(0, Math.min(field.length, next.offset - offset)) : field.length;
+    if (offset > shown) yield rows(bytes, shown, offset - shown, "");
+    if (length > 0 || !isPartOf(field, next)) yield rows(bytes, offset, length, `${path} = ${brief(value)}`);
+    shown = Math.max(shown, offset + length);
+  }
+  const stop = Math.min(error?.offset ?? bytes.length, bytes.length);
+  if (stop > shown) yield rows(bytes, shown, stop - shown, "");
+  if (error) yield rows(bytes, stop, Math.min(ROW, bytes.length - stop), `<- error in ${error.path}`);
+}

@@ -1,0 +1,66 @@
+import { open } from "node:fs/promises";
+import { chunksOf } from "../bytes/chunks.js";
+import type { Codec } from "../codec/contract.js";
+import { decompressChunks, joinChunks } from "../compress/decompress.js";
+import { DEFAULT_OUTPUT_LIMIT } from "../compress/options.js";
+import { complete } from "../errors.js";
+import { FrameReader } from "../stream/frames.js";
+import { DEFAULT_FRAME_LIMIT, type FrameLimits } from "../stream/options.js";
+import { Values } from "../stream/values.js";
+import { BlockReader, type Content } from "./blocks.js";
+
+type Decoder<T> = Pick<Codec<T>, "deserialize" | "read">;
+
+/** Gives what reads a file's messages, once its description, or the lack of one, is known. */
+export type DecoderFor<T> = (description: string | undefined) => Decoder<T>;
+
+async function* readBody(
+  path: string | URL,
+  content: Content,
+  limit: number,
+  begin: (description: string | undefined) => void,
+): AsyncGenerator<Uint8Array> {
+  const file = await open(path, "r");
+  try {
+    const blocks = new BlockReader(file);
+    const { algorithm, description } = await blocks.readHeader(content);
+    begin(description);
+    yield* decompressChunks(() => blocks.readBlock(), algorithm, limit);
+  } finally {
+    await file.close();
+  }
+}
+
+/** Reads a file of one value. */
+export async function readValue<T>(
+  path: string | URL,
+  decoderFor: DecoderFor<T>,
+  limit = DEFAULT_OUTPUT_LIMIT,
+): Promise<T> {
+  let decoder!: Decoder<T>;
+  const message = await joinChunks(
+    readBody(path, "value", limit, (description) => {
+      decoder = decoderFor(description);
+    }),
+  );
+  try {
+    return decoder.deserialize(message);
+  } catch (error) {
+    throw complete(error);
+  }
+}
+
+/** Iterates over a file of records. */
+export function readRecords<T>(
+  path: string | URL,
+  decoderFor: DecoderFor<T>,
+  limits: FrameLimits,
+): AsyncIterableIterator<T> {
+  const { maxFrameLength = DEFAULT_FRAME_LIMIT, maxOutputLength = Infinity } = limits;
+  let decoder: Decoder<T>;
+  const body = readBody(path, "records", maxOutputLength, (description) => {
+    decoder = decoderFor(description);
+  });
+  const frames = new FrameReader({ read: (reader) => decoder.read(reader) } as Codec<T>, maxFrameLength);
+  return new Values(frames, chunksOf(body), () => body.return(undefined));
+}
