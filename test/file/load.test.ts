@@ -148,7 +148,7 @@ test.each([
   ["a bare message", list.serialize(goldenNotes), "invalid", /use deserialize or decodeStream/],
   ["plain gzip", compress(prose(9)), "invalid", /plain "gzip"/],
   ["records", fixture("golden/file/v1-records-none.bin"), "type", /use loadAll/],
-  ["a later version", header(2, 0, 0, 0), "version", /newer bytecast/],
+  ["a later version", header(3, 0, 0, 0), "version", /newer bytecast/],
   ["an unknown content", header(1, 2, 0, 0), "unsupported", /newer bytecast/],
   ["an unknown algorithm", header(1, 0, 6, 0), "unsupported", /newer bytecast/],
   ["a reserved byte", header(1, 0, 0, 1), "unsupported", /newer bytecast/],

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import type { DecodeError } from "bytecast";
 import { envelopeTrials, fileTrials, frameTrials } from "./containers.js";
+import { descriptionTrials } from "./descriptions.js";
 import { runGrowth } from "./growth.js";
 import { messageTrials, type Trials } from "./messages.js";
 import { Random } from "./random.js";
@@ -34,6 +35,7 @@ const METHODS: Record<Exclude<Target, "growth">, Method> = {
   envelope: { formats: ALL, trials: envelopeTrials, inputs: 600 },
   frames: { formats: ALL, trials: frameTrials, inputs: 300 },
   files: { formats: ALL, trials: fileTrials, inputs: 60 },
+  descriptions: { formats: ["positional", "layouts"], trials: descriptionTrials, inputs: 1000 },
 };
 
 /** Each target meets each scale in its turn. */

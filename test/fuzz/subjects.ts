@@ -18,6 +18,7 @@ import type { Random } from "./random.js";
 
 /** A random type on both engines, with some sound messages. */
 export interface Subject {
+  type: b.Type;
   label: string;
   codecs: b.Codec<unknown>[];
   seeds: Uint8Array[];
@@ -123,6 +124,7 @@ export function drawSubject(format: Format, scale: Scale, random: Random, maxIte
       (node) => node.kind === "object" && node.fields.some((field) => field.computed),
     );
     return {
+      type,
       label: `${format} ${JSON.stringify(options)}, ${scale}: ${sample.label}`,
       codecs,
       seeds,

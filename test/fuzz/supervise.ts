@@ -15,6 +15,7 @@ export const TARGETS = [
   "envelope",
   "frames",
   "files",
+  "descriptions",
   "growth",
 ] as const;
 export type Target = (typeof TARGETS)[number];
