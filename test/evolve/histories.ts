@@ -128,14 +128,14 @@ const memberValue = (node, name) => (node.isNumeric ? node.members.indexOf(name)
 
 const classes = new WeakMap();
 
-function make(node, valueOf) {
-  const entries = node.fields.map((field) => [field.name, valueOf(field)]);
+function make(node, valueFor) {
+  const entries = node.fields.map((field) => [field.name, valueFor(field)]);
   return Object.assign(node.isClass ? new (classes.get(node))() : {}, Object.fromEntries(entries));
 }
 
 /** Declares a model as a user would. */
 export function declare(node) {
-  if (node.kind === "number") return b[node.name];
+  if (node.kind === "number") return Reflect.get(b, node.name);
   if (node.kind === "string") return b.string;
   if (node.kind === "array") return b.array(declare(node.item));
   if (node.kind === "map") return b.map(b.string, declare(node.item));
