@@ -1,9 +1,7 @@
 import { fieldDecorator } from "../../decorators/metadata.js";
 import type { Type, Untyped } from "../../decorators/typing.js";
-import { compileRead } from "../binary/compile/read.js";
+import { POSITIONAL } from "../binary/format.js";
 import { type CodecOptions, codec } from "../binary/index.js";
-import { interpretRead } from "../binary/interpret/read.js";
-import { ENDIAN } from "../bytes/endian.js";
 import type { ByteReader } from "../bytes/reader.js";
 import { assembleCodec, type Routines } from "../codec/assemble.js";
 import { cachedCodecs } from "../codec/cache.js";
@@ -52,11 +50,10 @@ const NO_WRITE = undefined as never;
 
 /** The positional format, with nothing built for writing. */
 const readOnlyCodec = cachedCodecs<CodecOptions, Schema, Routines, Reader<unknown>>({
-  rules: { endian: ENDIAN, zeroCopy: BOOLEAN },
-  defaults: { endian: "little", zeroCopy: false },
+  ...POSITIONAL,
   plan: (schema) => schema,
-  compile: { write: () => js`undefined`, read: compileRead },
-  interpret: (schema, settings) => ({ write: NO_WRITE, read: (reader) => interpretRead(schema, settings, reader) }),
+  compile: { write: () => js`undefined`, read: POSITIONAL.compile.read },
+  magicOf: undefined,
   assemble: (routines, root, schema) => assembleCodec(routines, "from" in schema ? rootName(schema.inner) : root),
 });
 

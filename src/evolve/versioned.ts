@@ -1,17 +1,20 @@
 import { bigEndian } from "../../decorators/modifiers.js";
 import type { Infer, Plain, Type } from "../../decorators/typing.js";
-import { codec } from "../binary/index.js";
+import { POSITIONAL } from "../binary/format.js";
+import type { CodecOptions } from "../binary/runtime/options.js";
 import type { ByteReader } from "../bytes/reader.js";
 import { ByteWriter } from "../bytes/writer.js";
-import { assembleCodec } from "../codec/assemble.js";
+import { assembleCodec, type Routines } from "../codec/assemble.js";
+import { cachedCodecs } from "../codec/cache.js";
 import type { Codec } from "../codec/contract.js";
 import { DecodeError, reworded } from "../errors.js";
 import { BOOLEAN, checkOptions, type Rule } from "../options.js";
+import type { Schema } from "../runtime/model.js";
 import { rootName } from "../runtime/paths.js";
 import { modify } from "../schema/fields.js";
 import { describeSchema } from "./describe.js";
 import { type Description, MOST_BYTES, tooLarge } from "./description.js";
-import { codecOptions, RESOLVE_RULES, type Reader, type ResolveOptions, storedReader } from "./readers.js";
+import { codecOptions, RESOLVE_RULES, type ResolveOptions, storedReader } from "./readers.js";
 import { currentVersion, type Version, versionOf } from "./version.js";
 
 // A message is the fingerprint, a string that is the description or empty, and the positional bytes.
@@ -33,6 +36,14 @@ const KNOWN: Rule = {
 /** How many readers of embedded descriptions one codec remembers. */
 const MOST_EMBEDDED = 32;
 
+/** A type's bare routines. Going through its codec instead would add a quarter to the time of a small message. */
+const routinesOf = cachedCodecs<CodecOptions, Schema, Routines, Routines>({
+  ...POSITIONAL,
+  assemble: (routines) => routines,
+});
+
+type Body = Pick<Routines, "read">;
+
 const digitsOf = (word: number) => (word >>> 0).toString(16).padStart(8, "0");
 
 /** The version that a codec with `endian: "big"` wrote. */
@@ -51,7 +62,8 @@ export function versioned<T extends Type>(
   const isBig = given.endian === "big";
   const [own, settings] = isBig ? [bigEndian(type) as Type, { ...given, endian: undefined }] : [type, given];
   const { text, fingerprint, schema } = currentVersion(own);
-  const current = codec(own, codecOptions(settings)) as Codec<unknown>;
+  const current = routinesOf(own, codecOptions(settings));
+  const { write: writeBody, read: readBody } = current;
   const listed = Object.values(known).flat().map(versionOf);
   const texts = new Map(
     [...listed, ...(isBig ? listed.map(asBigEndian) : [])].map((each) => [each.fingerprint, each.text]),
@@ -67,15 +79,13 @@ export function versioned<T extends Type>(
     view.setInt32(at + 4, low);
     if (embed) writer.buffer.set(description, at + 8);
     else view.setUint8(at + 8, 0);
-    writer.offset = at + size;
-    current.write(writer, value);
-    return writer.offset;
+    return writeBody(writer, value, at + size);
   }
 
   /** By the first half of the fingerprint, which spares each message the making of a string. */
-  const readers = new Map<number, { low: number; reader: Reader<unknown> }>([[high, { low, reader: current }]]);
+  const readers = new Map<number, { low: number; reader: Body }>([[high, { low, reader: current }]]);
 
-  function readerFor(found: string, embedded: () => string, offset: number): Reader<unknown> {
+  function readerFor(found: string, embedded: () => string, offset: number): Body {
     const stored = found === fingerprint ? text : (texts.get(found) ?? (embed && embedded()));
     if (stored) return storedReader(stored, own, settings, found, texts.has(found));
     const cure = "add that version's description to known, or check that versioned wrote the message";
@@ -84,7 +94,7 @@ export function versioned<T extends Type>(
     });
   }
 
-  function readHeader(reader: ByteReader): Reader<unknown> {
+  function readHeader(reader: ByteReader): Body {
     const at = reader.take(8);
     const [first, second] = [reader.view.getInt32(at), reader.view.getInt32(at + 4)];
     const length = reader.varu32();
@@ -98,7 +108,7 @@ export function versioned<T extends Type>(
       return reader.seek(at + 8).string();
     };
     const found = digitsOf(first) + digitsOf(second);
-    let made: Reader<unknown>;
+    let made: Body;
     try {
       made = readerFor(found, embedded, at);
     } catch (error) {
@@ -115,7 +125,7 @@ export function versioned<T extends Type>(
     const isCurrent = at + 9 <= reader.end && view.getInt32(at) === high && view.getInt32(at + 4) === low;
     if (!isCurrent || view.getUint8(at + 8) !== 0) return readHeader(reader).read(reader);
     reader.offset = at + 9;
-    return current.read(reader);
+    return readBody(reader);
   }
 
   return assembleCodec({ write, read, source: current.source }, rootName(schema), undefined, {
