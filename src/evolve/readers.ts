@@ -2,6 +2,7 @@ import { fieldDecorator } from "../../decorators/metadata.js";
 import type { Type, Untyped } from "../../decorators/typing.js";
 import { POSITIONAL } from "../binary/format.js";
 import { type CodecOptions, codec } from "../binary/index.js";
+import { sum } from "../binary/plan/layout.js";
 import type { ByteReader } from "../bytes/reader.js";
 import { assembleCodec, type Routines } from "../codec/assemble.js";
 import { cachedCodecs } from "../codec/cache.js";
@@ -57,17 +58,18 @@ const readOnlyCodec = cachedCodecs<CodecOptions, Schema, Routines, Reader<unknow
   assemble: (routines, root, schema) => assembleCodec(routines, "from" in schema ? rootName(schema.inner) : root),
 });
 
-/** The compiler spells small objects out wherever they are used, so a short description can stand for much code. */
-const MOST_COMPILED_NODES = 20_000;
+/** How many nodes the compiler would write, since it spells small objects out wherever they are used. */
+function codeSize(schema: Schema): number {
+  const sizeOf = (type: Schema) => (type.kind === "object" && weightOf(type) <= 48 ? weightOf(type) : 1);
+  return sum(reachable(schema).flatMap(children), sizeOf);
+}
 
 /** How many of a type's stored versions are kept, compiled. Any more are interpreted, and only the last is kept. */
 const MOST_KEPT = 32;
 
-function readerOf({ schema }: Resolved, options: CodecOptions, mayCompile: boolean): Reader<unknown> {
-  const spelled = reachable(schema)
-    .flatMap(children)
-    .map((child) => (child.kind === "object" && weightOf(child) <= 48 ? weightOf(child) : 1));
-  const isCompiled = mayCompile && spelled.reduce((total, count) => total + count, 0) <= MOST_COMPILED_NODES;
+/** A short description can stand for much code, so one that is far larger than today's type is interpreted. */
+function readerOf({ schema }: Resolved, today: Schema, options: CodecOptions, mayCompile: boolean): Reader<unknown> {
+  const isCompiled = mayCompile && codeSize(schema) <= 2000 + 4 * codeSize(today);
   const type = fieldDecorator<Type>({ kind: "node", node: schema });
   return readOnlyCodec(type, { ...options, engine: isCompiled ? options.engine : "interpreted" });
 }
@@ -101,11 +103,11 @@ class Pairing {
     this.resolutions.set(skipUnknown, resolved);
     const mayCompile = isTrusted || this.isKept;
     const { obstacle, list } = resolved.changes;
-    const direct = obstacle ?? readerOf(resolved, settings, mayCompile);
+    const direct = obstacle ?? readerOf(resolved, today.schema, settings, mayCompile);
     if (!migrate || list.every(({ everyValue }) => everyValue)) return direct;
     this.plain ??= resolved.plain();
     if (this.plain.changes.obstacle) return obstacle ? this.plain.changes.obstacle : direct;
-    const [plain, current] = [readerOf(this.plain, settings, mayCompile), codec(this.type, settings)];
+    const [plain, current] = [readerOf(this.plain, today.schema, settings, mayCompile), codec(this.type, settings)];
     const description = JSON.parse(this.old.text);
     const make = guarded("migrate", (old) => migrate(old, description));
     return migrating("read" in direct ? direct : undefined, plain, make, current, rootName(today.schema));

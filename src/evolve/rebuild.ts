@@ -17,6 +17,28 @@ const MOST_TYPES = 10_000;
 const MOST_NAME = 1000;
 const MOST_CHECKSUMS = 16;
 
+/** Several checks walk all that each field can reach, so a short description that is tangled would take minutes. */
+const MOST_REACH = 1_000_000;
+
+/** The types in one object's fields, or in the root, and the objects among them. */
+interface Contents {
+  count: number;
+  readonly mentions: number[];
+}
+
+function checkReach(all: readonly Contents[]): void {
+  let total = 0;
+  for (const start of all.flatMap(({ mentions }) => mentions)) {
+    const reached = new Set([start]);
+    for (const place of reached) {
+      const { count, mentions } = all[place + 1];
+      total += count + 1;
+      if (total > MOST_REACH) throw tooLarge(MOST_REACH, "types within reach of its fields");
+      for (const next of mentions) reached.add(next);
+    }
+  }
+}
+
 /** The parts that each kind may have. */
 const PARTS = new Map(
   Object.entries({
@@ -103,6 +125,8 @@ export class Rebuilt {
   private readonly objects: Type[] = [];
   /** The variants that only their classes told apart, and how their stand-ins are told apart. */
   private readonly told = new Map<number, "mark" | "class">();
+  /** The root's come first, and those being read last. */
+  private readonly contents: Contents[] = [{ count: 0, mentions: [] }];
   private count = 0;
   private path = "value";
 
@@ -118,6 +142,7 @@ export class Rebuilt {
     );
     this.type = this.typeOf(type);
     const fieldLists = this.described.map(({ name = "", fields }) => this.fields(nameIn(name) || "value", fields));
+    checkReach(this.contents);
     const taken = new Set(fieldLists.flat().map(([name]) => name));
     let mark = "$type";
     for (let count = 2; taken.has(mark); count++) mark = `$type${count}`;
@@ -146,6 +171,7 @@ export class Rebuilt {
 
   private fields(owner: string, described: unknown): [string, unknown[]][] {
     let checksums = 0;
+    this.contents.push({ count: 0, mentions: [] });
     return listIn(described).map((field) => {
       const { name, type, at, padding, when, checksum } = partsIn(field, "name type at padding when checksum");
       this.path = owner + fieldSegment(nameIn(name));
@@ -175,7 +201,9 @@ export class Rebuilt {
     const places = types.filter((type) => typeof type === "number");
     const hasRecord = types.some((type) => Object(type).kind === "record");
     const literals = new Map<unknown, Set<unknown>>();
-    for (const field of [...new Set(places)].flatMap((place) => listIn(this.described[place].fields))) {
+    for (const field of [...new Set(places.length > 1 ? places : [])].flatMap((place) =>
+      listIn(this.described[place].fields),
+    )) {
       const { name, type, when } = Object(field);
       const { kind, value } = Object(bare(type));
       if (kind === "literal" && !when && name?.[0] !== "#")
@@ -197,8 +225,12 @@ export class Rebuilt {
 
   private typeOf(type: unknown): Type {
     this.charge(1);
-    if (typeof type === "number" && this.described[type])
+    const contents = this.contents[this.contents.length - 1];
+    contents.count++;
+    if (typeof type === "number" && this.described[type]) {
+      contents.mentions.push(type);
       return declare({ kind: "nested", inner: () => this.objects[type] });
+    }
     if (type === "string" || type === "bytes") return declare({ kind: type });
     if (typeof type === "string" && Object.hasOwn(SCALARS, type) && typeof SCALARS[type] === "object")
       return declare({ kind: "scalar", name: type });

@@ -45,6 +45,7 @@ test.each([
   ["a global as a typed array", of({ kind: "typedArray", array: "Function" }), "schema"],
   ["a circle", circular, "limit"],
   ["too many types", of({ kind: "tuple", types: Array(20_000).fill("u8") }), "limit"],
+  ["a tangle", of(0, holding(...Array(2000).fill({ kind: "nullable", type: 0 }))), "limit"],
   ["too much text", of({ kind: "literal", value: "x".repeat(2 ** 21) }), "limit"],
   ["a huge constant", of({ kind: "constant", type: { kind: "string", length: 2 ** 31 - 1 }, value: "a" }), "limit"],
   [

@@ -37,7 +37,9 @@ function alter(description: object, random: Random): void {
   for (const holder of holders)
     holders.push(...Object.values(holder).filter((part) => typeof part === "object" && part !== null));
   const holder = random.pick(holders);
-  const key = (random.oneIn(6) ? undefined : random.pick(Object.keys(holder))) ?? random.pick(KEYS);
+  const key =
+    (random.oneIn(6) ? undefined : random.pick(Object.keys(holder))) ??
+    (Array.isArray(holder) ? String(holder.length) : random.pick(KEYS));
   const alike = holders.filter((each) => Object.hasOwn(each, key)).map((each) => each[key]);
   const value = structuredClone(random.pick(random.oneIn(3) || alike.length === 0 ? ODD : alike));
   if (!random.oneIn(5))

@@ -25,7 +25,7 @@ const options = { seed, seconds, targets, rounds: Infinity, effort, largest: 20e
 const { tallies, costs, findings } = await supervise(await bundleCampaign(values.portable), options);
 
 const line = (name: string, ...cells: unknown[]) =>
-  console.log(name.padEnd(10) + cells.map((cell) => String(cell).padStart(14)).join(""));
+  console.log(name.padEnd(12) + cells.map((cell) => String(cell).padStart(14)).join(""));
 line("Target", "Inputs", "Accepted", "Over 4 KiB", "100,000 rows", "Error codes");
 for (const [target, { inputs, accepted, long, huge, codes }] of Object.entries(tallies)) {
   line(target, inputs, `${((100 * accepted) / inputs).toFixed(1)}%`, long, huge, Object.keys(codes).length);
