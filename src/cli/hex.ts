@@ -8,11 +8,13 @@ const ROW = 16;
 /** A long run shows its first rows, since the place of each field matters more than its contents. */
 const MOST_ROWS = 4;
 
+const counted = (count: number, thing: string) => `${count} ${thing}${count === 1 ? "" : "s"}`;
+
 function brief(value: unknown): string {
   if (value instanceof Date) return value.toISOString();
-  if (isBytes(value)) return `${value.length} bytes`;
-  if (Array.isArray(value) || ArrayBuffer.isView(value)) return `${(value as unknown[]).length} items`;
-  if (value instanceof Set || value instanceof Map) return `${value.size} items`;
+  if (isBytes(value)) return counted(value.length, "byte");
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return counted((value as unknown[]).length, "item");
+  if (value instanceof Set || value instanceof Map) return counted(value.size, "item");
   return typeof value === "object" && value !== null ? "{…}" : show(value);
 }
 

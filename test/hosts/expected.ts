@@ -30,6 +30,7 @@ export function classesReport(engine: string, path: unknown = "Line.parts[0].cou
     protobuf: PROTOBUF.join("").replaceAll(" ", ""),
     xml: XML.join(""),
     copies: thrice(["Hello, Zoë", true, true]),
+    fingerprint: "85e2b978adf44300",
     path,
   };
 }

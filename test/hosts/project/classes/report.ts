@@ -1,4 +1,5 @@
 import * as positional from "bytecast";
+import { fingerprint } from "bytecast/evolve";
 import * as protobuf from "bytecast/protobuf";
 import * as xml from "bytecast/xml";
 import { Customer } from "./customer.js";
@@ -53,6 +54,7 @@ export function report(options: { engine?: positional.Engine }) {
       payment instanceof Card,
       customer?.earlier[0] instanceof Order,
     ]),
+    fingerprint: fingerprint(Order),
     path: pathOfFault(options),
   };
 }
