@@ -5,6 +5,7 @@ import { unchanged } from "../runtime/logical/define.js";
 import type { EnumSchema, Literal, Schema, TypedArraySchema } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
 import { itemSegment, within } from "../runtime/paths.js";
+import { unbrokenRange } from "../schema/enums.js";
 import type { Changes } from "./changes.js";
 import { type Conversion, enumMapping, isNumeric, type Mapping, memberValues, numberMapping } from "./values.js";
 
@@ -63,11 +64,12 @@ function checking(convert: Conversion, today: string): (value: never, offset: nu
 
 /** The engines look a string enum's values up by their numbers, which serves any enum that counts from 0. */
 function renumbered(old: EnumSchema, convert: Conversion): Schema | undefined {
+  if (old.admits !== "members" || unbrokenRange(old)?.[0] !== 0) return undefined;
   const values = Array.from(
     old.valueByNumber,
     (_, number) => convert(old.valueByNumber.get(number) as never) as string,
   );
-  if (old.admits !== "members" || values.some((value) => value === undefined)) return undefined;
+  if (values.some((value) => value === undefined)) return undefined;
   const members = values.map((value, number) => ({ name: String(value), value, number }));
   return { ...old, textual: true, members, valueByNumber: new Map(values.entries()) };
 }
@@ -92,7 +94,7 @@ export function resolveScalar(old: Schema, today: Schema, path: string, changes:
       changes.add(path, survivors, "the enum's members changed");
   } else if (from !== to || convert) changes.add(path, survivors, `the type changed from ${from} to ${to}`);
   if (!convert) return old;
-  const looked = old.kind === "enum" && old.admits === "members" && renumbered(old, convert);
+  const looked = old.kind === "enum" && renumbered(old, convert);
   return looked || thenConverted(old, checking(convert, today.kind === "enum" ? "today's enum" : to));
 }
 

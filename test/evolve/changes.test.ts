@@ -32,6 +32,7 @@ describe.each(ENGINES)("on the %s engine", (engine) => {
       b.typedArray(Float64Array),
       Float64Array.of(-2),
     ],
+    ["an enum with gaps as a bigint", b.u8Enum({ A: 3, B: 7 }), 7, b.u64, 7n],
     ["a finer scale", b.scaled(u8, { step: 0.1 }), 0.3, b.scaled(u16, { step: 0.01 }), 0.3],
     ["a bigint as a number", b.u64, 5n, b.asNumber(b.vari64), 5],
     ["the other absence", b.nullable(u8), null, b.optional(u8), undefined],
