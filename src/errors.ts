@@ -20,6 +20,7 @@ export type ErrorCode =
   | "missing"
   | "overflow"
   | "range"
+  | "schema"
   | "subclass"
   | "text"
   | "trailing"

@@ -16,6 +16,7 @@ export const TARGETS = [
   "frames",
   "files",
   "patches",
+  "descriptions",
   "growth",
 ] as const;
 export type Target = (typeof TARGETS)[number];
