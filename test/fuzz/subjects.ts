@@ -18,7 +18,6 @@ import type { Random } from "./random.js";
 
 /** A random type on both engines, with some sound messages. */
 export interface Subject {
-  type: b.Type;
   label: string;
   type: b.Type;
   codecs: b.Codec<unknown>[];
@@ -125,7 +124,6 @@ export function drawSubject(format: Format, scale: Scale, random: Random, maxIte
       (node) => node.kind === "object" && node.fields.some((field) => field.computed),
     );
     return {
-      type,
       label: `${format} ${JSON.stringify(options)}, ${scale}: ${sample.label}`,
       type,
       codecs,

@@ -31,6 +31,8 @@ export function classesReport(engine: string, path: unknown = "Line.parts[0].cou
     xml: XML.join(""),
     copies: thrice(["Hello, Zoë", true, true]),
     fingerprint: "85e2b978adf44300",
+    json: true,
+    patched: 4,
     path,
   };
 }

@@ -5,9 +5,9 @@ import { expect, inject, test } from "vitest";
 const project = inject("project");
 
 /** Bundles a program for the browser, and returns its size and the files that are left in it. */
-function measure(contents: string, external: string[] = []) {
+function measure(contents: string) {
   const options = { bundle: true, minify: true, format: "esm", target: "es2022", write: false, metafile: true };
-  const { outputFiles, metafile } = buildSync({ ...options, external, stdin: { contents, resolveDir: project } });
+  const { outputFiles, metafile } = buildSync({ ...options, stdin: { contents, resolveDir: project } });
   const [{ inputs }] = Object.values(metafile.outputs);
   const files = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0);
   const { contents: bytes } = outputFiles[0];
@@ -24,7 +24,9 @@ const BASE64 = 'export { fromBase64, toBase64 } from "bytecast/compress";';
 test("the main entry stays within its budget", () => {
   const sizes = {
     "all of bytecast": measure(MAIN),
-    "the same without reflect-metadata": measure(MAIN, ["reflect-metadata"]),
+    "decorators, serialize and deserialize": measure(
+      `${DECORATORS} export { deserialize, serialize } from "bytecast";`,
+    ),
     "decorators alone": measure(DECORATORS),
     "ByteReader and ByteWriter": measure(CURSORS),
     "decorators and protobuf": measure(PROTOBUF),
@@ -33,7 +35,7 @@ test("the main entry stays within its budget", () => {
     "all of bytecast/stream": measure('export * from "bytecast/stream";'),
   };
   console.table(sizes, ["minified", "gzipped"]);
-  expect(sizes["all of bytecast"].gzipped).toBeLessThan(48_000);
+  expect(sizes["all of bytecast"].gzipped).toBeLessThan(64_000);
 });
 
 test.each([

@@ -1,5 +1,7 @@
 import * as positional from "bytecast";
 import { fingerprint } from "bytecast/evolve";
+import * as json from "bytecast/json";
+import { apply, diff } from "bytecast/patch";
 import * as protobuf from "bytecast/protobuf";
 import * as xml from "bytecast/xml";
 import { Customer } from "./customer.js";
@@ -55,6 +57,8 @@ export function report(options: { engine?: positional.Engine }) {
       customer?.earlier[0] instanceof Order,
     ]),
     fingerprint: fingerprint(Order),
+    json: hex(positional.serialize(json.deserialize(Order, json.serialize(order)), options)) === hex(bytes),
+    patched: apply(Line, line(1), diff(Line, line(1), line(2, line(4)))).parts[0].count,
     path: pathOfFault(options),
   };
 }

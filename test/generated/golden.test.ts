@@ -1,0 +1,57 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { codec } from "bytecast";
+import * as runtime from "bytecast/generated";
+import * as protobuf from "bytecast/protobuf";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import * as positionalCodecs from "../golden/module/positional.js";
+import * as protobufCodecs from "../golden/module/protobuf.js";
+import * as types from "../golden/module/types.js";
+import { outcome, randoms, spoil } from "../support/schemas.js";
+import { ROOT } from "../support/tsc.js";
+
+/** A generated module has no `deserializeInto`. */
+const REFILLING = ["claims.ts", "refill.ts"];
+
+const cases = [
+  ...Object.entries(positionalCodecs).map((entry) => ["positional", ...entry, codec]),
+  ...Object.entries(protobufCodecs).map((entry) => ["protobuf", ...entry, protobuf.codec]),
+];
+
+test.each(cases)(
+  "the %s %s that an earlier release generated agrees with today's interpreter",
+  (_, name, old, codecOf) => {
+    const typeName = name.replace("Codec", "");
+    const [today, value] = [codecOf(Reflect.get(types, typeName), { engine: "interpreted" }), types.examples[typeName]];
+    // Wording may change between releases.
+    const result = (call) => ({ ...outcome(call), message: undefined });
+    const agree = (method, input) =>
+      expect(result(() => old[method](input))).toStrictEqual(result(() => today[method](input)));
+    const bytes = today.serialize(value);
+    expect(old.serialize(value)).toEqual(bytes);
+    expect(old.deserialize(bytes)).toStrictEqual(today.deserialize(bytes));
+    const [random] = fc.sample(randoms, { seed: 19, numRuns: 1 });
+    for (let at = 0; at < bytes.length; at++) {
+      agree("deserialize", bytes.subarray(0, at));
+      for (const byte of [0, 2, 0xff]) agree("deserialize", bytes.with(at, byte));
+      if (typeName !== "Ring") agree("serialize", spoil(value, random));
+    }
+  },
+);
+
+test("every name that a release gave generated modules is still there", () => {
+  const names = readFileSync(`${ROOT}/test/golden/module/names.txt`, "utf8").trim().split(/\s+/);
+  expect(Object.keys(runtime)).toEqual(expect.arrayContaining(names));
+});
+
+test("every function that the compilers name is there for generated modules", () => {
+  const folders = ["codegen", "binary/compile", "protobuf/compile"].map((folder) => `${ROOT}/src/${folder}`);
+  const source = folders.flatMap((folder) =>
+    readdirSync(folder)
+      .filter((name) => !REFILLING.includes(name))
+      .map((name) => readFileSync(`${folder}/${name}`, "utf8")),
+  );
+  const used = source.join("").match(/(?<=\.(use|derive)\(\{ )\w+/g);
+  expect(used.length).toBeGreaterThan(100);
+  expect(used.filter((name) => !(name in runtime))).toEqual([]);
+});
