@@ -66,7 +66,9 @@ export function descriptionTrials({ type, seeds }: Subject, random: Random): Tri
       const altered = JSON.stringify(description);
       const digits =
         attempt(() => fingerprint(JSON.parse(altered))).value ?? createHash("md5").update(altered).digest("hex");
-      const header = new ByteWriter().raw(Buffer.from(digits.slice(0, 16), "hex")).string(altered);
+      const header = new ByteWriter()
+        .raw(Uint8Array.from(digits.slice(0, 16).match(/../g), (pair) => Number.parseInt(pair, 16)))
+        .string(altered);
       const bytes = header.raw(random.pick(seeds)).toBytes();
       return random.oneIn(8) ? mutateBytes(bytes, bytes, random) : bytes;
     },
