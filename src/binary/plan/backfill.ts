@@ -44,8 +44,11 @@ export function isDerived(type: Schema): boolean {
   return bare.kind === "object" && !bare.shared && bare.fields.some(({ computed, checksum }) => computed || checksum);
 }
 
-/** Says whether a type holds such objects deeper than at its top. */
-export const nestsDerived = memoized((type) => children(withoutLayout(type)).flatMap(reachable).some(isDerived));
+/** Says whether a type holds such objects that its own derived form lacks. That has those which are its direct fields. */
+export const nestsDerived: (type: Schema) => boolean = memoized((type) => {
+  const parts = children(withoutLayout(type));
+  return isDerived(type) ? parts.some(nestsDerived) : parts.flatMap(reachable).some(isDerived);
+}, true);
 
 const lastToLook = memoized((schema) =>
   (schema as ObjectSchema).fields.findLastIndex(

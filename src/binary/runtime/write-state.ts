@@ -13,23 +13,33 @@ export class WriteState {
   /** The last object that was written with computed fields, as a reader will get it. */
   derived: object | undefined = undefined;
   private remembered: Map<object, object> | undefined = undefined;
+  /** Pairs that are not in `remembered` yet. Hashing each would treble the time of a write, and few are asked for. */
+  private unlisted: object[] | undefined = undefined;
   private emptyItems = 0;
   private indexes: Map<string, number> | undefined = undefined;
   private readonly strings: string[] = [];
 
   /** Keeps what a reader will get for an object that has computed fields. */
   remember(given: object, read: object): void {
+    this.unlisted ??= [];
+    this.unlisted.push(given, read);
+  }
+
+  private recall(given: object): object {
+    const pairs = this.unlisted?.splice(0) ?? [];
     this.remembered ??= new Map();
-    this.remembered.set(given, read);
+    for (let index = 0; index < pairs.length; index += 2) this.remembered.set(pairs[index], pairs[index + 1]);
+    return this.remembered.get(given) ?? given;
   }
 
   /** Shows a written value with its computed fields, at any depth. It is lazy, as most functions never look inside. */
   asRead(value: unknown): unknown {
-    const kind = kindOf(value);
+    if (typeof value !== "object" || value === null) return value;
+    const kind = value === this.derived ? "Object" : kindOf(value);
     if (kind === "Map")
       return new Map([...(value as Map<unknown, unknown>)].map(([key, item]) => [key, this.asRead(item)]));
     if (kind !== "Object" && kind !== "Array") return value;
-    const read = this.remembered?.get(value as object) ?? (value as object);
+    const read = value === this.derived ? value : this.recall(value);
     // A proxy must give the very values of a frozen target.
     const target = Object.isFrozen(read)
       ? Object.assign(kind === "Array" ? [] : Object.create(Object.getPrototypeOf(read)), read)
