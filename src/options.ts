@@ -36,3 +36,11 @@ export function checkOptions<Options extends object>(
   }
   return options;
 }
+
+/** Gives each of the defaults, or the option that was given in its place. */
+export function withDefaults<Settings extends object>(
+  defaults: Settings,
+  given: Readonly<Record<string, unknown>>,
+): Settings {
+  return Object.fromEntries(Object.entries(defaults).map(([name, value]) => [name, given[name] ?? value])) as Settings;
+}

@@ -2,6 +2,7 @@ import type { Endian } from "../bytes/endian.js";
 import { ByteReader } from "../bytes/reader.js";
 import { ByteWriter } from "../bytes/writer.js";
 import { SchemaError } from "../errors.js";
+import { DEFAULT_LIMITS } from "../runtime/limits.js";
 import type { Field, ObjectSchema, Schema } from "../runtime/model.js";
 import { isCounted } from "../runtime/model.js";
 import { fieldSegment, rootName } from "../runtime/paths.js";
@@ -31,7 +32,7 @@ const REST_CURE = 'give it a length, or wrap it in sized() so that "rest" ends t
 /** Throws unless a constant or a default fits its layout, and returns its bytes. */
 function checkFit(schema: Schema, value: unknown, endian: Endian = "little"): Uint8Array {
   if (refersBack(schema)) return new Uint8Array(0);
-  const settings = { endian, zeroCopy: false, maxDepth: 512, maxItems: Infinity, pool: false } as const;
+  const settings = { endian, zeroCopy: false, ...DEFAULT_LIMITS, pool: false } as const;
   const writer = new ByteWriter();
   // A bit field stands alone as the one item of an array.
   const isBits = bitWidthOf(schema) > 0;

@@ -9,7 +9,7 @@ import { functionsIn, ValuePrinter } from "../codegen/values.js";
 import { SchemaError } from "../errors.js";
 import * as runtime from "../generated/index.js";
 import { survey } from "../generated/survey.js";
-import { checkOptions } from "../options.js";
+import { checkOptions, withDefaults } from "../options.js";
 import { PROTOBUF } from "../protobuf/format.js";
 import { rootName } from "../runtime/paths.js";
 import { schemaOf } from "../schema/resolve.js";
@@ -47,9 +47,9 @@ function builder(name: string, type: unknown, request: Request, library: Readonl
     rules: { engine: _, ...rules },
     defaults,
   } = optionsOf(format);
-  const given: Record<string, unknown> = checkOptions(request.options, rules, "", "option");
-  const settings = Object.fromEntries(
-    Object.keys(defaults).map((key) => [key, given[key] ?? defaults[key]]),
+  const settings = withDefaults(
+    defaults,
+    checkOptions(request.options, rules, "", "option"),
   ) as Required<EngineOptions>;
   const schema = schemaOf(type);
   const plan = format.plan(schema);

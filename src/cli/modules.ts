@@ -25,7 +25,7 @@ async function registerTsx(path: string): Promise<void> {
 }
 
 /** Runs a user's JavaScript or TypeScript module, and gives its exports. */
-export async function loadModule(path: string): Promise<Record<string, unknown>> {
+async function loadModule(path: string): Promise<Record<string, unknown>> {
   if (!existsSync(path)) throw new Error(`there is no module at ${path}; give its path, with the extension`);
   if (/\.([cm]?ts|tsx)$/.test(path)) await registerTsx(path);
   let loaded: Record<string, unknown>;

@@ -1,7 +1,7 @@
 import { type Code, js } from "../codegen/code.js";
 import { CodeRefused, Program } from "../codegen/program.js";
-import { BOOLEAN, checkOptions, type Rule } from "../options.js";
-import { withJsonAllowance } from "../runtime/limits.js";
+import { BOOLEAN, checkOptions, type Rule, withDefaults } from "../options.js";
+import { DEFAULT_LIMITS, withJsonAllowance } from "../runtime/limits.js";
 import type { Schema } from "../runtime/model.js";
 import { rootName } from "../runtime/paths.js";
 import { schemaOf } from "../schema/resolve.js";
@@ -32,7 +32,7 @@ export function optionsOf<Options extends EngineOptions>(
     keyof Options,
     Rule
   >;
-  const defaults: Record<string, unknown> = { maxDepth: 512, maxItems: Infinity, pool: false, ...format.defaults };
+  const defaults: Record<string, unknown> = { ...DEFAULT_LIMITS, pool: false, ...format.defaults };
   return { rules, defaults };
 }
 
@@ -109,7 +109,7 @@ export function cachedCodecs<
       names.every((name) => settings[name] === (given[name] ?? defaults[name])),
     );
     if (!entry) {
-      entry = { settings: Object.fromEntries(names.map((name) => [name, given[name] ?? defaults[name]])) };
+      entry = { settings: withDefaults(defaults, given) };
       entries.push(entry);
     }
     return build(root, plan, entry, options?.engine ?? defaultEngine);

@@ -10,7 +10,7 @@ import { asBytes, type ByteSource } from "../bytes/input.js";
 import type { ByteReader } from "../bytes/reader.js";
 import { assembleCodec } from "../codec/assemble.js";
 import { DecodeError } from "../errors.js";
-import { withJsonAllowance } from "../runtime/limits.js";
+import { DEFAULT_LIMITS, withJsonAllowance } from "../runtime/limits.js";
 import type { ObjectSchema, Schema } from "../runtime/model.js";
 import { fieldSegment, itemSegment, keySegment, rootName, valueSegment } from "../runtime/paths.js";
 import { holdsShared } from "../schema/graph.js";
@@ -109,7 +109,12 @@ class TracedGraph extends GraphReadState {
 /** Reads a message, and lists where each of its fields lies, up to any error. */
 export function explain(type: Type, input: ByteSource, options?: CodecOptions): Explanation {
   codec(type, { ...options, engine: "interpreted" });
-  const { endian = "little", maxDepth = 512, maxItems = Infinity, zeroCopy = false } = options ?? {};
+  const {
+    endian = "little",
+    maxDepth = DEFAULT_LIMITS.maxDepth,
+    maxItems = DEFAULT_LIMITS.maxItems,
+    zeroCopy = false,
+  } = options ?? {};
   const schema = schemaOf(type);
   const root = rootName(schema);
   let fields: Tracer["fields"] = [];

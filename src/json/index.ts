@@ -1,7 +1,7 @@
 import type { Infer, JsonValue, Plain, Type } from "../../decorators/typing.js";
 import { entryPoints } from "../codec/entry.js";
 import { MAX_DEPTH, MAX_ITEMS } from "../codec/settings.js";
-import { BOOLEAN, checkOptions, isCount, type Rule } from "../options.js";
+import { BOOLEAN, checkOptions, isCount, type Rule, withDefaults } from "../options.js";
 import { rootName } from "../runtime/paths.js";
 import { schemaOf } from "../schema/resolve.js";
 import { Documents } from "./document.js";
@@ -21,8 +21,7 @@ const NAMES = Object.keys(RULES) as (keyof JsonOptions)[];
 const byType = new WeakMap<object, { root: string; mapping: Mapping; byOptions: Map<string, Documents> }>();
 
 function settingsOf(options: JsonOptions): JsonSettings {
-  const given = checkOptions<JsonOptions>(options, RULES, "", "option");
-  return Object.fromEntries(NAMES.map((name) => [name, given[name] ?? DEFAULTS[name]])) as JsonSettings;
+  return withDefaults(DEFAULTS, checkOptions<JsonOptions>(options, RULES, "", "option"));
 }
 
 const keyOf = (settings: JsonSettings) => NAMES.map((name) => settings[name]).join();

@@ -3,6 +3,7 @@ import { interpretWrite } from "../binary/interpret/write.js";
 import type { BinarySettings } from "../binary/runtime/options.js";
 import { writeZeros } from "../bytes/blocks.js";
 import { getField } from "../runtime/instances.js";
+import { DEFAULT_LIMITS } from "../runtime/limits.js";
 import { itemSegment, within } from "../runtime/paths.js";
 import { mix, SEED } from "./digest.js";
 import { changeBit, checkComposite, fitsComposite, unknownMember } from "./members.js";
@@ -12,8 +13,7 @@ import type { Composite, Differ, Member, PatchEngine } from "./part.js";
 export const SETTINGS: BinarySettings = {
   endian: "little",
   zeroCopy: false,
-  maxDepth: 512,
-  maxItems: Infinity,
+  ...DEFAULT_LIMITS,
   pool: false,
 };
 

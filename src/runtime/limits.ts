@@ -58,3 +58,6 @@ export function withJsonAllowance<Input, Value>(
     }
   };
 }
+
+/** The limits of a codec that is given none, in every format. */
+export const DEFAULT_LIMITS = { maxDepth: 512, maxItems: Infinity };

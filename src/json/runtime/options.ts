@@ -1,4 +1,5 @@
 import type { EngineOptions } from "../../codec/contract.js";
+import { DEFAULT_LIMITS } from "../../runtime/limits.js";
 
 /** The options of the JSON format. */
 export interface JsonOptions extends Omit<EngineOptions, "engine"> {
@@ -10,4 +11,4 @@ export interface JsonOptions extends Omit<EngineOptions, "engine"> {
 
 export type JsonSettings = Required<JsonOptions>;
 
-export const DEFAULTS: JsonSettings = { indent: false, strict: false, maxDepth: 512, maxItems: Infinity, pool: false };
+export const DEFAULTS: JsonSettings = { indent: false, strict: false, ...DEFAULT_LIMITS, pool: false };

@@ -34,7 +34,7 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
 }
 
 /** Reads the token that begins at `start`. */
-export function tokenAt(text: string, start: number): Token {
+function tokenAt(text: string, start: number): Token {
   if (text[start] !== "<") {
     const end = text.indexOf("<", start);
     return { kind: "text", start, end: end < 0 ? text.length : end, name: "" };
