@@ -75,7 +75,6 @@ export function assembleCodec<T>(
   _plan?: unknown,
   { pool } = { pool: false },
 ): Codec<T> {
-  const take = pool ? takePooled : takeBytes;
   const codec: Codec<T> = {
     engine: source === "" ? "interpreted" : "compiled",
     source,
@@ -83,7 +82,8 @@ export function assembleCodec<T>(
     serialize(value) {
       const writer = borrowWriter(true);
       try {
-        return take(writer, write(writer, value, 0));
+        const size = write(writer, value, 0);
+        return pool ? takePooled(writer, size) : takeBytes(writer, size);
       } catch (error) {
         throw rooted(error, root, EncodeError);
       } finally {

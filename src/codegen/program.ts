@@ -5,6 +5,12 @@ import { claimName, Locals } from "./names.js";
 /** The host does not allow `new Function`, at least not now. */
 export class CodeRefused extends SchemaError {}
 
+/**
+ * Numbers each program's text. V8 compiles the same text once, and then has all its copies share what they learn, so two
+ * codecs that differ only in an option or in their classes would decode a small message in 60 ns instead of 38.
+ */
+let programsRun = 0;
+
 /** The generated code of one codec: its outside values, its names and its functions. */
 export class Program {
   readonly locals = new Locals();
@@ -96,7 +102,7 @@ export class Program {
     const { parameters, body } = this.finish(exported);
     let factory: (...values: unknown[]) => Exports;
     try {
-      factory = new Function(parameters, body) as typeof factory;
+      factory = new Function(parameters, `${body}// ${++programsRun}`) as typeof factory;
     } catch (cause) {
       // A syntax error is our bug and must surface. Hosts refuse with an EvalError, a TypeError or a plain Error.
       if (cause instanceof Error && cause.name === "SyntaxError") throw cause;
