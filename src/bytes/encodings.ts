@@ -2,6 +2,7 @@ import { DecodeError, EncodeError } from "../errors.js";
 import type { ByteReader } from "./reader.js";
 import { readUtf8 } from "./text-read.js";
 import { checkWellFormed, LONE_SURROGATE, pointAt, writeUtf8 } from "./text-write.js";
+import { UNITS } from "./units.js";
 import type { ByteWriter } from "./writer.js";
 
 /** One text encoding, in both directions. */
@@ -14,19 +15,22 @@ export interface TextCodec {
   read(reader: ByteReader, start: number, end: number): string;
 }
 
+const { unitAt, lengthOf } = UNITS;
+
 function singleByteWriter(name: string, last: number): TextCodec["write"] {
   return (writer, at, text) => {
-    if (at + text.length > writer.capacity) writer.grow(at, text.length);
+    const length = lengthOf(text);
+    if (at + length > writer.capacity) writer.grow(at, length);
     const { buffer } = writer;
-    for (let index = 0; index < text.length; index++) {
-      const unit = text.charCodeAt(index);
+    for (let index = 0; index < length; index++) {
+      const unit = unitAt(text, index);
       if (unit > last) {
         const point = pointAt(text, index);
         throw new EncodeError("text", `expected ${name}, found ${point} at index ${index}; use utf8 for such text`);
       }
       buffer[at + index] = unit;
     }
-    return at + text.length;
+    return at + length;
   };
 }
 
@@ -37,11 +41,11 @@ function firstHighByte(buffer: Uint8Array, start: number, end: number): number {
 }
 
 /** `TextDecoder` cannot serve: its "latin1" is Windows-1252, and some builds have no UTF-16. */
-function joinUnits(count: number, unitAt: (index: number) => number): string {
+function joinUnits(count: number, unitOf: (index: number) => number): string {
   const pieces: string[] = [];
   for (let index = 0; index < count; ) {
     const piece: number[] = [];
-    for (const stop = Math.min(index + 4096, count); index < stop; index++) piece.push(unitAt(index));
+    for (const stop = Math.min(index + 4096, count); index < stop; index++) piece.push(unitOf(index));
     pieces.push(String.fromCharCode(...piece));
   }
   return pieces.join("");
@@ -71,10 +75,11 @@ export const ENCODINGS: Readonly<Record<Encoding, TextCodec>> = {
     unit: 2,
     write(writer, at, text) {
       checkWellFormed(text);
-      if (at + text.length * 2 > writer.capacity) writer.grow(at, text.length * 2);
+      const length = lengthOf(text);
+      if (at + length * 2 > writer.capacity) writer.grow(at, length * 2);
       const { view } = writer;
-      for (let index = 0; index < text.length; index++) view.setUint16(at + index * 2, text.charCodeAt(index), true);
-      return at + text.length * 2;
+      for (let index = 0; index < length; index++) view.setUint16(at + index * 2, unitAt(text, index), true);
+      return at + length * 2;
     },
     read({ view }, start, end) {
       const text = joinUnits(Math.floor((end - start) / 2), (index) => view.getUint16(start + index * 2, true));

@@ -1,6 +1,7 @@
 import { EncodeError } from "../errors.js";
 import { encoder } from "./host-text.js";
 import { native } from "./native.js";
+import { UNITS } from "./units.js";
 import { insertVaru32, varu32Size } from "./varint.js";
 import type { ByteWriter } from "./writer.js";
 
@@ -26,20 +27,23 @@ export function checkWellFormed(text: string): void {
   if (isWellFormed ? !isWellFormed.call(text) : LONE_SURROGATE.test(text)) throw loneSurrogate(text);
 }
 
-function putWide(view: DataView, at: number, text: string, from: number): number {
-  for (let index = from; index < text.length; index++) {
-    const unit = text.charCodeAt(index);
+const { unitAt, lengthOf } = UNITS;
+
+function putUnits(view: DataView, at: number, text: string, from: number): number {
+  const length = lengthOf(text);
+  for (let index = from; index < length; index++) {
+    const unit = unitAt(text, index);
     if (unit < 0x80) {
       view.setUint8(at++, unit);
     } else if (unit < 0x800) {
-      view.setUint16(at, 0xc080 | ((unit >> 6) << 8) | (unit & 0x3f));
+      view.setUint16(at, 0x80c0 | (unit >> 6) | ((unit & 0x3f) << 8), true);
       at += 2;
     } else if ((unit & 0xf800) !== 0xd800) {
       view.setUint8(at, 0xe0 | (unit >> 12));
       view.setUint16(at + 1, 0x8080 | ((unit << 2) & 0x3f00) | (unit & 0x3f));
       at += 3;
     } else {
-      const low = ++index < text.length ? text.charCodeAt(index) : 0;
+      const low = ++index < length ? unitAt(text, index) : 0;
       if (unit > 0xdbff || (low & 0xfc00) !== 0xdc00) throw loneSurrogate(text);
       const point = 0x1_0000 + ((unit & 0x3ff) << 10) + (low & 0x3ff);
       view.setUint16(at, 0xf080 | ((point >> 18) << 8) | ((point >> 12) & 0x3f));
@@ -50,64 +54,76 @@ function putWide(view: DataView, at: number, text: string, from: number): number
   return at;
 }
 
-function putShort(view: DataView, at: number, text: string): number {
-  const { length } = text;
-  let index = 0;
-  for (; index + 4 <= length; index += 4) {
-    const first = text.charCodeAt(index);
-    const second = text.charCodeAt(index + 1);
-    const third = text.charCodeAt(index + 2);
-    const fourth = text.charCodeAt(index + 3);
-    if ((first | second | third | fourth) > 0x7f) return putWide(view, at + index, text, index);
-    view.setInt32(at + index, first | (second << 8) | (third << 16) | (fourth << 24), true);
-  }
-  for (; index < length; index++) {
-    const unit = text.charCodeAt(index);
-    if (unit > 0x7f) return putWide(view, at + index, text, index);
-    view.setUint8(at + index, unit);
-  }
-  return at + length;
+function roomFor(text: string, length: number): number {
+  return native && length > MEASURE_LIMIT ? native.byteLength(text) : length * 3;
 }
 
-function roomFor(text: string): number {
-  return native && text.length > MEASURE_LIMIT ? native.byteLength(text) : text.length * 3;
-}
-
-function putLong({ buffer, view }: ByteWriter, at: number, text: string, room: number): number {
+function putLong({ buffer, view }: ByteWriter, at: number, text: string, length: number, room: number): number {
   let size: number;
   if (utf8Write) size = utf8Write.call(buffer, text, at, room);
   else if (encoder) size = encoder.encodeInto(text, buffer.subarray(at, at + room)).written;
-  else return putShort(view, at, text);
+  else return putUnits(view, at, text, 0);
   // Both routines replace a lone surrogate silently, with three bytes. One byte a character rules that out.
-  if (size !== text.length) checkWellFormed(text);
+  if (size !== length) checkWellFormed(text);
   return at + size;
 }
 
 /** Writes text as UTF-8 at `at`, making room, and returns the end offset. */
 export function writeUtf8(writer: ByteWriter, at: number, text: string): number {
-  const room = roomFor(text);
+  const length = lengthOf(text);
+  if (length <= LOOP_LIMIT) return writeString(writer, at, text, 0);
+  const room = roomFor(text, length);
   if (at + room > writer.capacity) writer.grow(at, room);
-  return text.length <= LOOP_LIMIT ? putShort(writer.view, at, text) : putLong(writer, at, text, room);
+  return putLong(writer, at, text, length, room);
 }
 
-function writeLongString(writer: ByteWriter, at: number, text: string): number {
-  const room = roomFor(text);
+function writeLongString(writer: ByteWriter, at: number, text: string, length: number): number {
+  const room = roomFor(text, length);
   // The count is at least the number of characters, so its varint is at least this long.
-  const start = at + varu32Size(text.length);
+  const start = at + varu32Size(length);
   if (start + room > writer.capacity) writer.grow(at, start - at + room);
-  const end = putLong(writer, start, text, room);
+  const end = putLong(writer, start, text, length, room);
   return insertVaru32(writer, at, start, end, end - start);
 }
 
-/** Writes a `varu32` byte count and the UTF-8 text at `at`, making room, and returns the end offset. */
-export function writeString(writer: ByteWriter, at: number, text: string): number {
-  if (text.length > LOOP_LIMIT) return writeLongString(writer, at, text);
+/** Goes on from the first characters that are not ASCII, and corrects the count if there is one. */
+function finishWide(view: DataView, at: number, start: number, text: string, index: number): number {
+  const end = putUnits(view, start + index, text, index);
+  if (start > at) view.setUint8(at, end - start);
+  return end;
+}
+
+/**
+ * Writes a `varu32` byte count and the UTF-8 text at `at`, making room, and returns the end offset. A `countSize` of 0
+ * leaves out the count of a short text. With its loop in a function of its own, a batch of rows takes 5% longer.
+ */
+export function writeString(writer: ByteWriter, at: number, text: string, countSize = 1): number {
+  const length = lengthOf(text);
+  if (length > LOOP_LIMIT) return writeLongString(writer, at, text, length);
   // Three bytes a character stay under 128 here, so the count takes one byte.
   if (at + 128 > writer.capacity) writer.grow(at, 128);
   const { view } = writer;
-  const end = putShort(view, at + 1, text);
-  view.setUint8(at, end - at - 1);
-  return end;
+  view.setUint8(at, length);
+  // Each `| 0` spares a check for overflow.
+  const start = (at + countSize) | 0;
+  let index = 0;
+  for (; ((index + 4) | 0) <= length; index = (index + 4) | 0) {
+    const first = unitAt(text, index);
+    const second = unitAt(text, (index + 1) | 0);
+    const third = unitAt(text, (index + 2) | 0);
+    const fourth = unitAt(text, (index + 3) | 0);
+    if ((first | second | third | fourth) > 0x7f) return finishWide(view, at, start, text, index);
+    view.setInt32((start + index) | 0, first | (second << 8) | (third << 16) | (fourth << 24), true);
+  }
+  if (index < length) {
+    // The first, middle and last of one to three characters are all of them.
+    const first = unitAt(text, index);
+    const second = unitAt(text, (index + length) >>> 1);
+    const third = unitAt(text, (length - 1) | 0);
+    if ((first | second | third) > 0x7f) return finishWide(view, at, start, text, index);
+    view.setInt32((start + index) | 0, first | (second << 8) | (third << 16), true);
+  }
+  return (start + length) | 0;
 }
 
 /** Shows the character at an index, as in `U+001F`. */
@@ -119,5 +135,5 @@ export function pointAt(text: string, index: number): string {
 export function encodeUtf8(text: string): Uint8Array {
   if (encoder) return encoder.encode(text);
   const bytes = new Uint8Array(text.length * 3);
-  return bytes.subarray(0, putShort(new DataView(bytes.buffer), 0, text.replace(/[\ud800-\udfff]/gu, "\ufffd")));
+  return bytes.subarray(0, putUnits(new DataView(bytes.buffer), 0, text.replace(/[\ud800-\udfff]/gu, "\ufffd"), 0));
 }

@@ -1,3 +1,5 @@
+import { UNITS } from "../bytes/units.js";
+
 // The hash behind a patch's check. It is taken from values, since writing their bytes first would take longer.
 
 /** Where each hash of several words starts. It is far from the small numbers that could cancel it. */
@@ -34,12 +36,14 @@ export function digestBigint(value: bigint): number {
   return digestOfHalves();
 }
 
+const { unitAt, lengthOf } = UNITS;
+
 export function digestText(text: string): number {
-  const { length } = text;
+  const length = lengthOf(text);
   let hash = mix(SEED, length);
   let at = 1;
-  for (; at < length; at += 2) hash = mix(hash, text.charCodeAt(at - 1) | (text.charCodeAt(at) << 16));
-  return at === length ? mix(hash, text.charCodeAt(at - 1)) : hash;
+  for (; at < length; at += 2) hash = mix(hash, unitAt(text, at - 1) | (unitAt(text, at) << 16));
+  return at === length ? mix(hash, unitAt(text, at - 1)) : hash;
 }
 
 export function digestBytes(view: DataView, size: number): number {
