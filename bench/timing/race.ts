@@ -47,6 +47,8 @@ function pass({ inputs, run }: Contender, keep: boolean): () => void {
 function takeTurn(entry: Contender, time: number, keep: boolean): number {
   results.length = 0;
   globalThis.gc?.();
+  // A second collection waits for the first to free its ArrayBuffers, which would else be charged to this contender.
+  globalThis.gc?.({ type: "minor" });
   const bench = new Bench({ time, iterations: 2, warmup: false, throws: true });
   const [{ result }] = bench.add(entry.name, pass(entry, keep), { async: false }).runSync();
   if (result.state !== "completed") throw new Error(`${entry.name} did not finish`);

@@ -16,6 +16,8 @@ import { complete, DecodeError, EncodeError, reworded, SchemaError, show } from 
 import { rooted } from "../runtime/paths.js";
 import type { Codec } from "./contract.js";
 
+type Entry = <Call extends (argument: never) => unknown>(call: Call) => Call;
+
 /** What an engine makes for one type. Its errors carry no root: see `within`. */
 export interface Routines {
   /** Writes a value at `at`, making room, and returns the end offset. It may ignore or change `writer.offset`. */
@@ -24,6 +26,11 @@ export interface Routines {
   read(reader: ByteReader): unknown;
   /** The bytes that every message starts with, if there are any. */
   magic?: Uint8Array | undefined;
+  /**
+   * Two functions of the codec's own text, each of which wraps a function in one that only calls it. All codecs share the
+   * code below, which V8 can specialise for one codec only by inlining it there. That saves a tenth of a small message.
+   */
+  entries?: readonly [Entry, Entry];
   /** The generated text, or `""` for an interpreter. */
   source: string;
 }
@@ -70,11 +77,13 @@ export function readError(
 
 /** Builds the public face of an engine's routines. `root` starts the path of every error. */
 export function assembleCodec<T>(
-  { write, read, source, magic }: Routines,
+  routines: Routines,
   root: string,
   _plan?: unknown,
-  { pool } = { pool: false },
+  settings = { pool: false },
 ): Codec<T> {
+  const { write, read, source, magic, entries } = routines;
+  const take = settings.pool ? takePooled : takeBytes;
   const codec: Codec<T> = {
     engine: source === "" ? "interpreted" : "compiled",
     source,
@@ -82,8 +91,7 @@ export function assembleCodec<T>(
     serialize(value) {
       const writer = borrowWriter(true);
       try {
-        const size = write(writer, value, 0);
-        return pool ? takePooled(writer, size) : takeBytes(writer, size);
+        return take(writer, write(writer, value, 0));
       } catch (error) {
         throw rooted(error, root, EncodeError);
       } finally {
@@ -161,5 +169,6 @@ export function assembleCodec<T>(
       }
     },
   };
-  return Object.freeze(codec);
+  const own = entries && { serialize: entries[0](codec.serialize), deserialize: entries[1](codec.deserialize) };
+  return Object.freeze({ ...codec, ...own });
 }

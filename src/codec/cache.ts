@@ -43,7 +43,8 @@ export function compileRoutines<Plan, Given>(
   plan: Plan,
   settings: Given,
 ): Code {
-  return js`{ write: ${compile.write(program, plan, settings)}, read: ${compile.read(program, plan, settings)} }`;
+  const entries = js`[(call) => (value) => call(value), (call) => (input) => call(input)]`;
+  return js`{ write: ${compile.write(program, plan, settings)}, read: ${compile.read(program, plan, settings)}, entries: ${entries} }`;
 }
 
 /** The codecs of one type under one set of options. `auto` is one of the other two. */

@@ -12,10 +12,12 @@ export interface Facts {
 }
 
 /** Makes a codec of generated routines. */
-export function assemble<T>(
-  { write, read }: Pick<Routines, "write" | "read">,
-  { root, maxItems, pool, magic }: Facts,
-): Codec<T> {
+export function assemble<T>(routines: Omit<Routines, "source">, { root, maxItems, pool, magic }: Facts): Codec<T> {
   const source = "// The code is in the module that `bytecast compile` wrote.";
-  return assembleCodec({ write, read: withJsonAllowance(read, maxItems), magic, source }, root, undefined, { pool });
+  return assembleCodec(
+    { ...routines, read: withJsonAllowance(routines.read, maxItems), magic, source },
+    root,
+    undefined,
+    { pool },
+  );
 }
