@@ -10,7 +10,7 @@ import { checkDeclared, checkDeclaredDefault } from "../schema/declared-values.j
 import { children, dependenciesOf, holdsShared, offersParent, reachable, wantsParent } from "../schema/graph.js";
 import { interpretRead } from "./interpret/read.js";
 import { interpretWrite } from "./interpret/write.js";
-import { checkBackfill } from "./plan/backfill.js";
+import { backfillOf, checkBackfill } from "./plan/backfill.js";
 import {
   bitRunAt,
   bitWidthOf,
@@ -47,46 +47,52 @@ function holdsTuple(schema: Schema): boolean {
   return schema.kind !== "object" && schema.kind !== "sized" && children(schema).some(holdsTuple);
 }
 
+function checkStep(schema: ObjectSchema, owner: string, index: number): void {
+  const { steps } = layoutOf(schema);
+  const { fields, bits } = steps[index];
+  const field = fields[fields.length - 1];
+  const path = owner + fieldSegment(field.name);
+  const conditional = fields.find(({ when }) => when);
+  if (bits > 0 && conditional) {
+    const reason = "a bit field cannot have @when; move the bit fields into a struct, and put @when on that";
+    throw refuse(owner + fieldSegment(conditional.name), reason);
+  }
+  if (bits % 8 !== 0) {
+    throw refuse(path, `the bit fields that end here do not fill a byte; add a field of bits(${8 - (bits % 8)})`);
+  }
+  if (takesRest(field.type)) {
+    if (schema.extensible)
+      throw refuse(path, `no field could be appended after one that takes the "rest"; ${REST_CURE}`);
+    const varies = ({ type, when, multiple }: Field) =>
+      type.kind !== "placed" && (when || multiple || (bitWidthOf(type) === 0 && fixedSizeOf(type) === Infinity));
+    const next = steps
+      .slice(index + 1)
+      .flatMap((step) => step.fields)
+      .find(varies);
+    if (next) {
+      const reason = `the field has no fixed size, and comes after ${field.name}, which takes the "rest"; move that last, ${REST_CURE}`;
+      throw refuse(owner + fieldSegment(next.name), reason);
+    }
+  }
+  if (schema.align === 1) return;
+  if (field.when || field.multiple || (bits === 0 && fixedSizeOf(field.type) === Infinity)) {
+    throw refuse(path, "an aligned class needs fields of fixed size; give this one a fixed length, or remove align");
+  }
+  if (holdsTuple(field.type)) throw refuse(path, "C has no tuples or maps to align; use a struct with its own align");
+  if (![1, 2, 4, 8].includes(bitRunAt(steps, index) ?? 1)) {
+    throw refuse(
+      path,
+      "aligned bit fields must fill 1, 2, 4 or 8 bytes; add the unused bits, or split them with @padding(0)",
+    );
+  }
+}
+
 function checkObject(schema: ObjectSchema, owner: string): void {
   if (schema.align > 1 && schema.extensible)
     throw refuse(owner, "an extensible class cannot be aligned; remove one option");
   const { steps } = layoutOf(schema);
   steps.forEach(({ fields, bits }, index) => {
-    const field = fields[fields.length - 1];
-    const path = owner + fieldSegment(field.name);
-    const conditional = fields.find(({ when }) => when);
-    if (bits > 0 && conditional) {
-      const reason = "a bit field cannot have @when; move the bit fields into a struct, and put @when on that";
-      throw refuse(owner + fieldSegment(conditional.name), reason);
-    }
-    if (bits % 8 !== 0) {
-      throw refuse(path, `the bit fields that end here do not fill a byte; add a field of bits(${8 - (bits % 8)})`);
-    }
-    if (takesRest(field.type)) {
-      if (schema.extensible)
-        throw refuse(path, `no field could be appended after one that takes the "rest"; ${REST_CURE}`);
-      const varies = ({ type, when, multiple }: Field) =>
-        type.kind !== "placed" && (when || multiple || (bitWidthOf(type) === 0 && fixedSizeOf(type) === Infinity));
-      const next = steps
-        .slice(index + 1)
-        .flatMap((step) => step.fields)
-        .find(varies);
-      if (next) {
-        const reason = `the field has no fixed size, and comes after ${field.name}, which takes the "rest"; move that last, ${REST_CURE}`;
-        throw refuse(owner + fieldSegment(next.name), reason);
-      }
-    }
-    if (schema.align === 1) return;
-    if (field.when || field.multiple || (bits === 0 && fixedSizeOf(field.type) === Infinity)) {
-      throw refuse(path, "an aligned class needs fields of fixed size; give this one a fixed length, or remove align");
-    }
-    if (holdsTuple(field.type)) throw refuse(path, "C has no tuples or maps to align; use a struct with its own align");
-    if (![1, 2, 4, 8].includes(bitRunAt(steps, index) ?? 1)) {
-      throw refuse(
-        path,
-        "aligned bit fields must fill 1, 2, 4 or 8 bytes; add the unused bits, or split them with @padding(0)",
-      );
-    }
+    if (bits > 0 || schema.align > 1 || takesRest(fields[0].type)) checkStep(schema, owner, index);
   });
 }
 
@@ -180,11 +186,12 @@ export function checkedLayout(root: Schema): Schema {
           valueChecks.push(() => checkDeclaredDefault(field, place, (value) => checkFit(field.type, value)));
       }
       checkObject(schema, owner);
-      checkBackfill(
-        schema,
-        owner,
-        () => schema === root && !schema.fields.some(({ type }) => reachable(type).includes(root)),
-      );
+      if (backfillOf(schema).hasGaps)
+        checkBackfill(
+          schema,
+          owner,
+          () => schema === root && !schema.fields.some(({ type }) => reachable(type).includes(root)),
+        );
       if (isGraph) checkSharing(schema, owner);
     }
   }

@@ -71,7 +71,7 @@ function builder(name: string, type: unknown, request: Request, library: Readonl
     return inSchema.get(value) ?? inPlan.get(value);
   });
 
-  const program = new Program();
+  const program = new Program(format.words);
   const routines = printProgram(program, compileRoutines(format.compile, program, plan, settings), values);
   const { maxItems, pool } = settings;
   const facts = values.expression({ root: rootName(schema), maxItems, pool, magic: format.magicOf?.(plan, settings) });

@@ -16,8 +16,6 @@ import { complete, DecodeError, EncodeError, reworded, SchemaError, show } from 
 import { rooted } from "../runtime/paths.js";
 import type { Codec } from "./contract.js";
 
-type Entry = <Call extends (argument: never) => unknown>(call: Call) => Call;
-
 /** What an engine makes for one type. Its errors carry no root: see `within`. */
 export interface Routines {
   /** Writes a value at `at`, making room, and returns the end offset. It may ignore or change `writer.offset`. */
@@ -27,10 +25,10 @@ export interface Routines {
   /** The bytes that every message starts with, if there are any. */
   magic?: Uint8Array | undefined;
   /**
-   * Two functions of the codec's own text, each of which wraps a function in one that only calls it. All codecs share the
-   * code below, which V8 can specialise for one codec only by inlining it there. That saves a tenth of a small message.
+   * Wraps each function in one of the codec's own text that only calls it. All codecs share the code below, and V8 can
+   * specialise it for one of them only by inlining it there. That saves up to a tenth of a small message's time.
    */
-  entries?: readonly [Entry, Entry];
+  specialised?<T>(serialize: Codec<T>["serialize"], deserialize: Codec<T>["deserialize"]): Partial<Codec<T>>;
   /** The generated text, or `""` for an interpreter. */
   source: string;
 }
@@ -82,7 +80,7 @@ export function assembleCodec<T>(
   _plan?: unknown,
   settings = { pool: false },
 ): Codec<T> {
-  const { write, read, source, magic, entries } = routines;
+  const { write, read, source, magic, specialised } = routines;
   const take = settings.pool ? takePooled : takeBytes;
   const codec: Codec<T> = {
     engine: source === "" ? "interpreted" : "compiled",
@@ -169,6 +167,5 @@ export function assembleCodec<T>(
       }
     },
   };
-  const own = entries && { serialize: entries[0](codec.serialize), deserialize: entries[1](codec.deserialize) };
-  return Object.freeze({ ...codec, ...own });
+  return Object.freeze(Object.assign(codec, specialised?.(codec.serialize, codec.deserialize)));
 }

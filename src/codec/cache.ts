@@ -17,6 +17,8 @@ export interface Format<Options extends EngineOptions, Plan, Routines, Result> {
   plan(schema: Schema): Plan;
   /** Each declares one direction's routine in a program, and returns its name. */
   compile: Record<"write" | "read", (program: Program, plan: Plan, settings: Settings<Options>) => Code>;
+  /** The words that its templates spell out, for `Program`. */
+  words?: string;
   /** The bytes that every message starts with, if there are any. */
   magicOf?(plan: Plan, settings: Settings<Options>): Uint8Array | undefined;
   interpret(plan: Plan, settings: Settings<Options>): Omit<Routines, "source">;
@@ -43,8 +45,11 @@ export function compileRoutines<Plan, Given>(
   plan: Plan,
   settings: Given,
 ): Code {
-  const entries = js`[(call) => (value) => call(value), (call) => (input) => call(input)]`;
-  return js`{ write: ${compile.write(program, plan, settings)}, read: ${compile.read(program, plan, settings)}, entries: ${entries} }`;
+  const write = program.apart(() => compile.write(program, plan, settings));
+  const read = program.apart(() => compile.read(program, plan, settings));
+  return js`{ write: ${write}, read: ${read}, specialised: (function (serialize, deserialize) {
+    return { serialize: (function (value) { return serialize(value); }), deserialize: (function (value) { return deserialize(value); }) };
+  }) }`;
 }
 
 /** The codecs of one type under one set of options. `auto` is one of the other two. */
@@ -76,7 +81,7 @@ export function cachedCodecs<
 
   function routinesOf(plan: Plan, settings: Settings<Options>, engine: Engine): Routines {
     if (engine === "interpreted") return { ...format.interpret(plan, settings), source: "" } as unknown as Routines;
-    const program = new Program();
+    const program = new Program(format.words);
     return program.run<Routines>(compileRoutines(format.compile, program, plan, settings));
   }
 

@@ -21,7 +21,7 @@ export function atPath(program: Program, segment: Code, body: Code | readonly Co
 
 function notInteger({ bits, signed, big }: IntegerType, value: Code): Code {
   if (big)
-    return js`typeof ${value} !== "bigint" || BigInt.${signed ? js`asIntN` : js`asUintN`}(${bits}, ${value}) !== ${value}`;
+    return js`typeof ${value} !== "bigint" || ${signed ? js`BigInt.asIntN` : js`BigInt.asUintN`}(${bits}, ${value}) !== ${value}`;
   let kept = js`${value} & ${2 ** bits - 1}`;
   if (bits === 32) kept = signed ? js`${value} | 0` : js`${value} >>> 0`;
   else if (signed) kept = js`${value} << ${32 - bits} >> ${32 - bits}`;

@@ -42,15 +42,15 @@ export function join(
 
 /** Lays code out by its braces. A literal is never first or last on a line, so users' names cannot mislead it. */
 export function indent(text: string): string {
-  let result = "";
-  let depth = 0;
-  for (const line of text.match(/\S(?:[^\n]*\S)?/g) ?? []) {
-    if (line[0] === "}") depth--;
-    result += `${"  ".repeat(depth)}${line}\n`;
-    if (line.endsWith("{")) depth++;
-    else if (depth === 0 && line[0] === "}") result += "\n";
-  }
-  return result;
+  let margin = "";
+  const lines = (text.match(/\S(?:[^\n]*\S)?/g) ?? []).map((line) => {
+    const closes = line[0] === "}";
+    if (closes) margin = margin.slice(2);
+    const laid = margin + line;
+    if (line[line.length - 1] === "{") margin += "  ";
+    return closes && margin === "" ? `${laid}\n` : laid;
+  });
+  return `${lines.join("\n")}\n`;
 }
 
 /** Joins the items of a list of parameters or arguments, but for those that are not needed. */

@@ -6,7 +6,7 @@ import { withoutLayout } from "../runtime/model.js";
 import { variantIndex } from "../runtime/unions.js";
 import { depthOf } from "../schema/graph.js";
 import { type Code, join, js, list, NOTHING } from "./code.js";
-import { property, titleOf } from "./names.js";
+import { entry, property, titleOf } from "./names.js";
 import type { Program } from "./program.js";
 
 // The operations of `runtime/instances.ts`, spelled out. Each `value` is an identifier.
@@ -58,7 +58,7 @@ export function partialInstance(program: Program, schema: ObjectSchema, values: 
   const names = values.map((_, index) => schema.fields[index].name);
   if (schema.create) {
     return js`{ ${join(
-      values.map((value, index) => program.locals.entry(names[index], value)),
+      values.map((value, index) => entry(names[index], value)),
       ", ",
     )} }`;
   }

@@ -1,6 +1,6 @@
 import { SchemaError } from "../errors.js";
 import { Code, indent, js } from "./code.js";
-import { claimName, Locals } from "./names.js";
+import { claimName, wordFor } from "./names.js";
 
 /** The host does not allow `new Function`, at least not now. */
 export class CodeRefused extends SchemaError {}
@@ -13,23 +13,38 @@ let programsRun = 0;
 
 /** The generated code of one codec: its outside values, its names and its functions. */
 export class Program {
-  readonly locals = new Locals();
   private readonly bound = new Map<unknown, Code>();
   private readonly names = new Map<string, number>();
+  /** The locals of the function that is being generated, and those of all. */
+  private locals = new Map<string, number>();
+  private readonly allLocals = new Set<string>();
   private readonly declarations: Code[] = [];
   private readonly built = new Map<object, Map<string, unknown>>();
 
-  /**
-   * Returns a fresh identifier for the top level. `word` is the compiler's own, and may have a `titleOf` in it. It must
-   * not be a keyword, or one of the names that the templates spell out, such as `at` and `view`.
-   */
+  /** `words` has, between spaces, those that a format's templates spell out and `names.ts` does not reserve. */
+  constructor(words = "") {
+    for (const word of words.split(" ")) this.names.set(word, 1);
+  }
+
+  /** Returns a fresh identifier for the top level. `word` is the compiler's own, and may have a `titleOf` in it. */
   name(word: string): Code {
-    return new Code(claimName(word, this.names));
+    return new Code(claimName(word, this.names, this.allLocals));
   }
 
   /** Returns a fresh local, which goes by `word` if it can. That may be a user's name. */
   local(word: string): Code {
-    return this.locals.add(word);
+    const name = claimName(wordFor(word), this.locals, this.names);
+    this.allLocals.add(name);
+    return new Code(name);
+  }
+
+  /** Runs `generate`, which makes a function of its own, so that its locals can take the names of other functions'. */
+  apart<Result>(generate: () => Result): Result {
+    const outer = this.locals;
+    this.locals = new Map();
+    const result = generate();
+    this.locals = outer;
+    return result;
   }
 
   /** Passes an outside value in as a parameter, once, and returns the parameter. */
@@ -44,7 +59,7 @@ export class Program {
 
   /** Binds the one function in an object under its key, which survives minifying: `program.use({ readString })`. */
   use(entry: Readonly<Record<string, unknown>>): Code {
-    const [word] = Object.keys(entry);
+    const word = Object.keys(entry)[0];
     return this.bind(entry[word], word);
   }
 
@@ -57,7 +72,7 @@ export class Program {
 
   /** Adds statements at the top level. */
   declare(code: Code): void {
-    this.declarations.push(new Code(this.locals.fill(code.text)));
+    this.declarations.push(code);
   }
 
   /**
@@ -82,7 +97,7 @@ export class Program {
     if (!name) {
       name = this.name(word);
       variants.set(key, name);
-      declare(name);
+      this.apart(() => declare(name as Code));
     }
     return name;
   }

@@ -35,9 +35,13 @@ function mixInto(hash: Code, word: Code): Code {
   return js`${hash} = Math.imul(${hash} ^ ${word}, ${MULTIPLIER}); ${hash} ^= ${hash} >>> 15;`;
 }
 
+/** The words that the templates here spell out. */
+export const WORDS =
+  "after before count digest from hash index items journal mask member most note noteNumber old run start to word";
+
 /** Spells out `membersDiffer`. The code for a member has its values in `old` and `value`. */
 class MembersCompiler {
-  private readonly program = new Program();
+  private readonly program = new Program(WORDS);
   private readonly maskSize: number;
 
   constructor(
@@ -227,7 +231,7 @@ class MembersCompiler {
 }
 
 function compileLoops(part: Part): Loops {
-  const program = new Program();
+  const program = new Program(WORDS);
   const [item, add] = [program.bind(part, "item"), program.use({ mix })];
   return program.run<Loops>(js`{
     digest(items) {

@@ -23,6 +23,7 @@ export const PROTOBUF: Format<ProtobufOptions, Message, Routines, Codec<unknown>
   defaults: { zeroCopy: false, strict: false },
   plan: planOf,
   compile: { write: compileWrite, read: compileRead },
+  words: "before chosen entries more next origin path position range skipped stated tag",
   interpret: (plan, settings) => ({
     write: (writer, value, at) => interpretWrite(plan, settings.maxDepth, writer, value, at),
     read: (reader) => interpretRead(plan, settings, reader),

@@ -41,11 +41,11 @@ export function children(schema: Schema): readonly Schema[] {
 }
 
 /** Lists a type and every type that it can reach. */
-export function reachable(root: Schema): Schema[] {
+export const reachable: (root: Schema) => readonly Schema[] = memoized((root) => {
   const seen = new Set([root]);
   for (const schema of seen) for (const child of children(schema)) seen.add(child);
   return [...seen];
-}
+});
 
 /** Makes a function of a schema that works each answer out once. A schema met inside itself counts as `onCycle`. */
 export function memoized<Result>(compute: (schema: Schema) => Result, onCycle?: Result): (schema: Schema) => Result {

@@ -65,8 +65,11 @@ class Resolution {
 
   private declared(declaration: TypeDeclaration, site: Site): Schema {
     if (declaration.kind !== "struct") {
+      const { path, earlier, names } = site;
       const schema = buildType(declaration, {
-        ...site,
+        path,
+        earlier,
+        names,
         resolve: (type) => this.type(type, site),
         later: (step) => this.lastSteps.push(step),
       });
@@ -141,7 +144,8 @@ function required(schema: Schema): readonly Schema[] {
 
 function checkFinite(object: ObjectSchema): void {
   for (const field of object.fields) {
-    const reached = new Set(field.when ? [] : [field.type]);
+    if (field.when || required(field.type).length === 0) continue;
+    const reached = new Set([field.type]);
     for (const schema of reached) for (const child of required(schema)) reached.add(child);
     if (!reached.has(object)) continue;
     const path = (object.name || "value") + fieldSegment(field.name);

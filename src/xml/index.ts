@@ -3,6 +3,7 @@ import { cachedCodecs } from "../codec/cache.js";
 import { entryPoints } from "../codec/entry.js";
 import { BOOLEAN } from "../options.js";
 import { checkedPlan } from "./check.js";
+import { WORDS } from "./compile/places.js";
 import { compileRead } from "./compile/read.js";
 import { compileWrite } from "./compile/write.js";
 import { assembleDocuments, type Documents, type RootRoutines } from "./document.js";
@@ -32,6 +33,7 @@ const documentsOf = cachedCodecs<XmlOptions, Plan, RootRoutines, Documents>({
   defaults: { indent: true, strict: false, keepUnknown: undefined as never },
   plan: checkedPlan,
   compile: { write: compileWrite, read: compileRead },
+  words: WORDS,
   interpret: ({ root }, settings) => ({
     write: (value, indent) => interpretWrite(root, settings.maxDepth, value, indent),
     read: (element) => interpretRead(root, settings, element),

@@ -39,9 +39,9 @@ export function take(program: Program, schema: Schema, value: Code): Code {
     const isMemory = schema.kind === "bytes" || schema.kind === "typedArray";
     const [mark, turn] = [js`value[${program.use({ MARK })}]`, js`${program.use({ turns })}.current`];
     const body = js`if (!(${isMemory ? js`value` : fits(program, schema, js`value`)})) return false;
-      const last = ${mark};
-      if (last === undefined) return ${program.use({ markFirst })}(value);
-      if (last === ${turn}) return false;
+      const lastTurn = ${mark};
+      if (lastTurn === undefined) return ${program.use({ markFirst })}(value);
+      if (lastTurn === ${turn}) return false;
       try {
         ${mark} = ${turn};
       } catch {

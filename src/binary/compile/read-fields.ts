@@ -8,7 +8,7 @@ import type { Field, ObjectSchema, PlacedSchema } from "../../runtime/model.js";
 import { fieldSegment } from "../../runtime/paths.js";
 import { backfillOf } from "../plan/backfill.js";
 import type { Step } from "../plan/layout.js";
-import { holdsPlaced, layoutOf, leastSizeOf, stepSize } from "../plan/layout.js";
+import { holdsPlaced, isOrdinary, layoutOf, leastSizeOf, stepSize } from "../plan/layout.js";
 import { verifyChecksum } from "../runtime/backfill.js";
 import { isTruncation, missingField, paddingTo } from "../runtime/lengths.js";
 import { unpackBits } from "./bits.js";
@@ -25,13 +25,22 @@ export function readFields(
 ): [prepare: Code, fields: Code[]] {
   const { program } = compiler;
   const { checksums, trailers } = backfillOf(schema);
-  const [origin, bounds] = [program.local("origin"), program.local("bounds")];
-  const note = (index: number) => (checksums.length > 0 ? js`${bounds}[${index}] = at;` : NOTHING);
+  const origin = schema.fields.some(({ multiple }) => multiple) ? program.local("origin") : undefined;
+  const bounds = checksums.length > 0 ? program.local("bounds") : undefined;
+  const note = (index: number) => (bounds ? js`${bounds}[${index}] = at;` : NOTHING);
+
+  function readOrdinary({ name, type }: Field): Code {
+    const target = program.local(name);
+    const code = js`${path} = ${fieldSegment(name)};
+      ${compiler.value(type, target, scope)}`;
+    earlier.push(target);
+    return code;
+  }
 
   function readStep(step: Step, position: number): Code {
     const { multiple, when } = step.fields[0];
     const cursor = step.hasCursor ? program.local("cursor") : undefined;
-    const gap = program.local("padding");
+    const gap = multiple ? program.local("padding") : NOTHING;
     // `at` stays at the start of the bytes that bit fields share until the last of them is read.
     const open = js`${compiler.skip(step.padding, scope)}
       ${multiple ? js`const ${gap} = ${program.use({ paddingTo })}(${multiple}, at - ${origin});\n${expect(program, gap)} at += ${gap};` : NOTHING}
@@ -44,7 +53,7 @@ export function readFields(
       const bits = step.bits > 0 && !cursor ? unpackBits(step, schema.bitOrder, index) : undefined;
       const read = js`${index === 0 ? open : NOTHING}
         ${offer}
-        ${beforeTrailer(program, trailers[earlier.length], compiler.value(field.type, target, { ...place, bits, cursor }))}
+        ${beforeTrailer(program, trailers[earlier.length] ?? 0, compiler.value(field.type, target, { ...place, bits, cursor }))}
         ${step.bits > 0 && index === step.fields.length - 1 ? js`at += ${step.bits / 8};` : NOTHING}`;
       const code = js`${path} = ${fieldSegment(field.name)};
         ${unlessMissing(program, step, field, target, scope, read)}`;
@@ -64,9 +73,11 @@ export function readFields(
       ${checks}`;
   }
 
-  const prepare = js`${schema.fields.some(({ multiple }) => multiple) ? js`const ${origin} = at;` : NOTHING}
-    ${checksums.length > 0 ? js`const ${bounds} = [];` : NOTHING}`;
-  return [prepare, layoutOf(schema).steps.map(readStep)];
+  const prepare = js`${origin ? js`const ${origin} = at;` : NOTHING}
+    ${bounds ? js`const ${bounds} = [];` : NOTHING}`;
+  const read = (step: Step, position: number) =>
+    isOrdinary(schema, step) && !schema.extensible ? readOrdinary(step.fields[0]) : readStep(step, position);
+  return [prepare, layoutOf(schema).steps.map(read)];
 }
 
 /** Keeps the last `size` bytes from a field that takes the "rest". */

@@ -21,7 +21,7 @@ import {
   zeroFor,
 } from "../plan/backfill.js";
 import type { Step } from "../plan/layout.js";
-import { bitWidthOf, layoutOf, stepSize, sum, takesRest } from "../plan/layout.js";
+import { bitWidthOf, isOrdinary, layoutOf, stepSize, sum, takesRest } from "../plan/layout.js";
 import { checksumOver, confirmWanted, fillStep, hideUnknown, isPresent, isWanted } from "../runtime/backfill.js";
 import { paddingTo } from "../runtime/lengths.js";
 import { packBits } from "./bits.js";
@@ -39,8 +39,8 @@ export class FieldWriter {
   private readonly scope: Scope;
   private readonly path: Code;
   /** Where the object starts, and where each of its steps starts and ends. */
-  private readonly origin: Code;
-  private readonly bounds: Code;
+  private readonly origin: Code | undefined;
+  private readonly bounds: Code | undefined;
 
   constructor(
     private readonly compiler: BinaryWriteCompiler,
@@ -52,7 +52,9 @@ export class FieldWriter {
     const { program } = compiler;
     this.plan = backfillOf(schema);
     this.scope = { ...scope, filter: this.plan.hasGaps ? program.use({ hideUnknown }) : undefined };
-    [this.path, this.origin, this.bounds] = ["path", "origin", "bounds"].map((word) => program.local(word));
+    this.path = program.local("path");
+    this.origin = schema.fields.some(({ multiple }) => multiple) ? program.local("origin") : undefined;
+    this.bounds = this.plan.hasGaps ? program.local("bounds") : undefined;
   }
 
   all(): Code {
@@ -69,7 +71,7 @@ export class FieldWriter {
       const stop = startsRun ? rooms.indexOf(Infinity, index) : index;
       const run = rooms.slice(index, stop < 0 ? undefined : stop);
       return js`${startsRun ? reserve(sum(run, Number)) : NOTHING}
-        ${this.step(step, index, covered)}`;
+        ${isOrdinary(schema, step) ? this.ordinary(step.fields[0], covered) : this.step(step, index, covered)}`;
     });
     const checksums = plan.checksums.map((coverage) => {
       const made = js`${program.use({ checksumOver })}(writer.buffer, ${this.bounds}, ${program.bind(coverage, "coverage")})`;
@@ -82,9 +84,19 @@ export class FieldWriter {
       ? js`${looksDeep(compiler.root) ? js`state.remember(${this.owner}, ${made})` : made};`
       : NOTHING;
     return js`let ${path} = "";
-      ${schema.fields.some(({ multiple }) => multiple) ? js`const ${this.origin} = at;` : NOTHING}
+      ${this.origin ? js`const ${this.origin} = at;` : NOTHING}
       ${plan.hasGaps ? js`const ${this.bounds} = [];` : NOTHING}
       ${atPath(program, path, [...lines, ...checksums, derived])}`;
+  }
+
+  private ordinary(field: Field, covered: boolean): Code {
+    const { program } = this.compiler;
+    const value = program.local(field.name);
+    const code = js`${this.path} = ${fieldSegment(field.name)};
+      let ${value} = ${loadField(program, this.owner, field)};
+      ${this.compiler.value(field.type, value, { ...this.scope, covered })}`;
+    this.earlier.push(value);
+    return code;
   }
 
   private note(index: number): Code {
@@ -124,7 +136,7 @@ export class FieldWriter {
         let ${field.computed || field.checksum ? value : js`${value} = ${loadField(program, this.owner, field)}`};
         ${decide}
         ${underCondition(program, this.scope, layoutOf(this.schema).looksBack && !leavesGap(field), value, write, test)}`;
-      settled.push(...plan.settled[earlier.length]);
+      settled.push(...(plan.settled[earlier.length] ?? []));
       earlier.push(value);
       return code;
     });

@@ -17,7 +17,7 @@ export interface Coverage {
   readonly checksum: Checksum;
 }
 
-/** What depends on the bytes of other fields in one object. Every list of it goes by the index of a field. */
+/** What depends on the bytes of other fields in one object. Its lists go by the index of a field, or are empty if nothing does. */
 export interface Backfill {
   /** The step that each field is in. */
   readonly stepOf: readonly number[];
@@ -94,8 +94,7 @@ function coverages({ fields }: ObjectSchema, stepOf: readonly number[]): Coverag
   return [...ordered];
 }
 
-/** Plans the fields of an object that depend on the bytes of others. It is sound if `checkBackfill` accepts it. */
-export const backfillOf = memoized((type): Backfill => {
+const planned = memoized((type): Backfill => {
   const schema = type as ObjectSchema;
   const { fields } = schema;
   const { steps } = layoutOf(schema);
@@ -114,12 +113,18 @@ export const backfillOf = memoized((type): Backfill => {
   return { stepOf, settled, checksums: hasGaps ? coverages(schema, stepOf) : [], area, trailers, hasGaps };
 });
 
+const NO_BACKFILL: Backfill = { stepOf: [], settled: [], checksums: [], area: -1, trailers: [], hasGaps: false };
+
+/** Plans the fields of an object that depend on the bytes of others. It is sound if `checkBackfill` accepts it. */
+export function backfillOf(schema: ObjectSchema): Backfill {
+  return layoutOf(schema).looksBack ? planned(schema) : NO_BACKFILL;
+}
+
 /** Throws a `SchemaError` for a field that could not be filled in. `owner` is the object's path. */
 export function checkBackfill(schema: ObjectSchema, owner: string, isRoot: () => boolean): void {
   const { fields } = schema;
   const { steps } = layoutOf(schema);
-  const { settled, checksums, area, hasGaps } = backfillOf(schema);
-  if (!hasGaps) return;
+  const { settled, checksums, area } = backfillOf(schema);
   fields.forEach((field, index) => {
     const refuse = (reason: string) => new SchemaError("layout", reason, { path: owner + fieldSegment(field.name) });
     const varies = bitWidthOf(field.type) === 0 && fixedSizeOf(field.type) === Infinity;

@@ -53,9 +53,9 @@ export function isLiteral(schema: Schema): boolean {
 }
 
 /** Says whether a type needs the earlier fields of the object that holds it. */
-export function refersBack(schema: Schema): boolean {
-  return dependenciesOf(schema).length > 0 || offersParent(schema);
-}
+export const refersBack: (schema: Schema) => boolean = memoized(
+  (schema) => dependenciesOf(schema).length > 0 || offersParent(schema),
+);
 
 /** Says whether a type is an array of bit fields. Outside a run of those, it fills its last byte with zeros. */
 export function isBitArray(schema: Schema): schema is ListSchema {
@@ -253,6 +253,11 @@ export function layoutOf(schema: ObjectSchema): Layout {
   return layout;
 }
 
+/** Says whether a step is one field that depends on nothing around it. The compilers take a short way for those. */
+export function isOrdinary(schema: ObjectSchema, { padding, bits, fields }: Step): boolean {
+  return padding === 0 && bits === 0 && !fields[0].multiple && !layoutOf(schema).looksBack;
+}
+
 /** Says whether only the message can tell if an array's items take any bytes. Each empty one is then counted alone. */
 export function itemsMayBeEmpty(schema: ListSchema | MapSchema): boolean {
   return schema.kind === "array" && leastSizeOf(schema.item) === 0 && fixedSizeOf(schema.item) > 0;
@@ -286,7 +291,7 @@ export function isSharedRoot(root: Schema): boolean {
 }
 
 /** Says whether a value can run to the end of its input. */
-export function takesRest(root: Schema): boolean {
+export const takesRest: (schema: Schema) => boolean = memoized((root) => {
   const reached = new Set([root]);
   for (const schema of reached) {
     if ("length" in schema) {
@@ -300,7 +305,7 @@ export function takesRest(root: Schema): boolean {
     }
   }
   return false;
-}
+});
 
 /** Says whether a type has a field at an offset. */
 export const holdsPlaced: (schema: Schema) => boolean = memoized((root) =>
