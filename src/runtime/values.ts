@@ -78,10 +78,16 @@ export function check(schema: TestedSchema, value: unknown): void {
   if (!fits(schema, value)) throw mismatch(schema, value);
 }
 
+/** Says whether null is one of a type's own values: it is `json`, or a union that a field can make so. */
+export function takesNull(schema: Schema | undefined): boolean {
+  const type = schema && withoutLayout(schema);
+  if (type?.kind === "choice") return type.cases.some((entry) => takesNull(entry.type)) || takesNull(type.otherwise);
+  return type?.kind === "logical" && !type.base;
+}
+
 /** Says whether the type inside a presence has its own use for the other absence, as `json` has for null. */
 export function hasOtherAbsence({ inner, absent }: PresenceSchema): boolean {
-  const type = withoutLayout(inner);
-  return inner.kind === "presence" || (absent === undefined && type.kind === "logical" && !type.base);
+  return inner.kind === "presence" || (absent === undefined && takesNull(inner));
 }
 
 /** Says whether a value counts as this node's absence. */

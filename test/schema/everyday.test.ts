@@ -58,6 +58,29 @@ describe.each(FORMATS.flatMap(([name, format]) => ENGINES.map((engine) => [name,
       for (const value of values) expect(copy(type, value)).toStrictEqual(value);
     });
 
+    test.each([
+      [b.nullable, null],
+      [b.optional, undefined],
+    ])("a variant of json keeps its null in a union that may be absent (%#)", (presence, absent) => {
+      const type = b.struct({ kind: b.u8, body: presence(b.union({ 1: b.json, 2: b.u8 }, { field: "kind" })) });
+      const values = [
+        { kind: 1, body: null },
+        { kind: 1, body: [null] },
+        { kind: 2, body: 0 },
+        { kind: 0, body: absent },
+      ];
+      for (const value of values) expect(copy(type, value)).toStrictEqual(value);
+    });
+
+    test.each([
+      [{ a: { [Symbol("id")]: 1 } }, "value.a.a", "Symbol(id)"],
+      [Object.assign([1], { total: 9 }), "value.a", '"total"'],
+      [Object.assign([], { "": 9 }), "value.a", '""'],
+    ])("json refuses a key that it would drop (%#)", (value, path, key) => {
+      const error = thrown(() => holding(b.json).serialize({ a: value }));
+      expect(error).toMatchObject({ code: "type", path, message: expect.stringContaining(`the key ${key}, which`) });
+    });
+
     test("a plain object stands in for a class that has the literal", () => {
       expect(copy(b.union({ 1: Cat, 2: Move }), { type: "cat" })).toBeInstanceOf(Cat);
     });

@@ -11,6 +11,7 @@ import type {
 import { literalOf, withoutLayout } from "../../runtime/model.js";
 import { fieldSegment, rootName } from "../../runtime/paths.js";
 import { DATE, STRING } from "../../runtime/scalars.js";
+import { takesNull } from "../../runtime/values.js";
 import { carriedFields } from "../../schema/carried.js";
 import { chain, constantValue, convertedKeys, setAsArray } from "../runtime/conversions.js";
 import {
@@ -74,7 +75,7 @@ function layersOf(field: Field, path: string): Layers {
 /** Finds the fields that name a oneof's case, by their index. */
 function selectorsOf({ fields }: ObjectSchema, layers: readonly Layers[], paths: readonly string[]) {
   const selectors = new Map<number, Selector>();
-  layers.forEach(({ core, presence }, oneof) => {
+  layers.forEach(({ core, presence, inner }, oneof) => {
     if (core.kind !== "choice") return;
     if (core.field.kind === "formula")
       throw inexpressible("protobuf cannot work a variant out; give the union a tag or a field", paths[oneof]);
@@ -90,7 +91,9 @@ function selectorsOf({ fields }: ObjectSchema, layers: readonly Layers[], paths:
     if (presence && type.kind === "enum" && type.admits === "members" && !type.valueByNumber.has(0)) {
       throw refuse(`${name} is 0 when the union is absent; give its enum a member that is 0`);
     }
-    selectors.set(index, { kind: "selector", field, oneof, big: type.kind === "integer" && type.big });
+    const holders = presence?.absent === null && !inner ? core.cases.filter((entry) => takesNull(entry.type)) : [];
+    const nullCases = holders.map(({ key }) => Number(key));
+    selectors.set(index, { kind: "selector", field, oneof, big: type.kind === "integer" && type.big, nullCases });
   });
   return selectors;
 }

@@ -45,9 +45,10 @@ export function missingCase(oneof: Oneof, offset: number): DecodeError {
 
 /** Returns the number of the case that a selector's value names, or 0 for a union that is absent. */
 export function selectedCase(oneof: Oneof, key: unknown, isAbsent: boolean): number {
-  const { field, big } = oneof.selector as Selector;
+  const { field, big, nullCases } = oneof.selector as Selector;
   const number = typeof key === (big ? "bigint" : "number") ? Number(key) : -1;
-  if (isAbsent ? number === 0 : oneof.cases.some((entry) => entry.number === number)) return number;
+  if (isAbsent ? number === 0 || nullCases?.includes(number) : oneof.cases.some((entry) => entry.number === number))
+    return number;
   const expected = isAbsent ? "0, since the union is absent" : `one of ${numbersOf(oneof)}`;
   throw new EncodeError("union", `expected ${field.name} to be ${expected}, found ${show(key)}`);
 }

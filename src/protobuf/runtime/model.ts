@@ -124,6 +124,8 @@ export interface Selector {
   /** The index of the oneof among the members. */
   readonly oneof: number;
   readonly big: boolean;
+  /** The cases of a nullable union that hold null themselves, so that only this field tells them from no case. */
+  readonly nullCases?: readonly number[];
 }
 
 /** A `literal` field with no `@tag`. It does not travel, and takes no number. */

@@ -27,7 +27,17 @@ function spell(value: unknown, depth: number): string {
     throw new EncodeError(typeof value === "number" ? "range" : "type", reason);
   }
   if (depth === MAX_DEPTH) throw new EncodeError("limit", `${TOO_DEEP}; break the cycle if there is one`);
-  const keys = isArray ? undefined : Object.keys(value);
+  const names = Object.keys(value);
+  // An array's indices come first. One with holes has fewer, and is refused below.
+  const stray =
+    (isArray ? names[value.length] : undefined) ??
+    Object.getOwnPropertySymbols(value).find((key) => Object.prototype.propertyIsEnumerable.call(value, key));
+  if (stray !== undefined)
+    throw new EncodeError(
+      "type",
+      `expected a JSON value, found the key ${show(stray)}, which JSON would drop; remove it`,
+    );
+  const keys = isArray ? undefined : names;
   let text = "";
   for (let index = 0; index < (keys ?? (value as unknown[])).length; index++) {
     try {
