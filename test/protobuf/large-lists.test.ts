@@ -38,6 +38,11 @@ test.each([
   expect(decode(`${run}${middle}${ROW}`).value).toEqual({ count: COUNT + extra + 1, isInstances: true, hex });
 });
 
+test.each([8191, 8192, 8193, 16_384, 16_385])("a list of %i rows ends where it should", (count) => {
+  const hex = ROW.repeat(count).replaceAll(" ", "");
+  expect(decode(hex).value).toEqual({ count, isInstances: true, hex });
+});
+
 test("a run goes on after another field", () => {
   expect(decode(`${run}0801${ROW}`).value.hex).toBe(`0801${run}${ROW}`.replaceAll(" ", ""));
 });

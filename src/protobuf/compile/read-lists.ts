@@ -1,8 +1,9 @@
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { atItem, checkGrowth, emptyCollection } from "../../codegen/collections.js";
+import { atItem, checkGrowth, emptyCollection, joinedParts } from "../../codegen/collections.js";
+import type { Program } from "../../codegen/program.js";
 import { addPart, PART_LENGTH } from "../../runtime/rows.js";
 import { DELIMITED, isNested, isPackable, type List, type Slot, wireTypeOf } from "../runtime/model.js";
-import type { ProtobufReadCompiler } from "./read.js";
+import type { Locals, ProtobufReadCompiler } from "./read.js";
 import { takeExtent, takeScalar } from "./read-scalars.js";
 import { unlessStranger } from "./read-strangers.js";
 
@@ -11,7 +12,11 @@ export function hasParts({ element, type }: List): boolean {
   return element.kind === "message" && type.kind === "array";
 }
 
-function readItem(compiler: ProtobufReadCompiler, list: List, items: Code, parts: Code): Code {
+function readItem(
+  compiler: ProtobufReadCompiler,
+  list: List,
+  { value: items, more: parts, number: count }: Locals,
+): Code {
   const { element, conversion } = list;
   const { program } = compiler;
   const [item, start, stop] = [program.local("item"), program.local("start"), program.local("stop")];
@@ -21,28 +26,32 @@ function readItem(compiler: ProtobufReadCompiler, list: List, items: Code, parts
     read = js`${extent}
       const ${item} = ${compiler.nested(element, js`at, ${stop}, undefined`)}; at = ${after};`;
   } else read = js`let ${item};\n${takeScalar(program, element, item, compiler.settings.zeroCopy)}`;
-  const nextPart = () => js`if (${items}.length === ${PART_LENGTH}) {
+  // Growing each part by pushing would leave so much garbage that a long list took four times as long.
+  const nextPart = () => js`if ((${count} & ${PART_LENGTH - 1}) === 0 && ${count} > 0) {
     ${parts} = ${program.use({ addPart })}(${parts}, ${items});
-    ${items} = ${emptyCollection("array")};
+    ${items} = new Array(${PART_LENGTH});
   }`;
+  const made = compiler.converted(conversion, item, start);
   return js`${compiler.charge(1)}
     ${hasParts(list) ? nextPart() : checkGrowth(program, js`${items}.length`, js`at`)}
     ${conversion ? js`const ${start} = at;` : NOTHING}
     ${read}
-    ${items}.push(${compiler.converted(conversion, item, start)});`;
+    ${hasParts(list) ? js`${items}[${count} & ${PART_LENGTH - 1}] = ${made}; ${count}++;` : js`${items}.push(${made});`}`;
 }
 
-/** Lists the wire types that a repeated field is read from, each with the code that appends to `items`. */
-export function readList(
-  compiler: ProtobufReadCompiler,
-  slot: Slot,
-  items: Code,
-  parts: Code,
-): [wireType: number, read: Code][] {
+/** Makes a list whole, if it was read in parts. */
+export function joinList(program: Program, { value: items, more: parts, number: count }: Locals): Code {
+  return js`if (${parts} !== undefined) ${items}.length = ${count} - ${parts}.length * ${PART_LENGTH};
+    ${joinedParts(program, parts, items)}`;
+}
+
+/** Lists the wire types that a repeated field is read from, each with the code that appends to the list. */
+export function readList(compiler: ProtobufReadCompiler, slot: Slot, own: Locals): [wireType: number, read: Code][] {
   const { program } = compiler;
   const list = slot.shape as List;
-  const item = () => unlessStranger(compiler, slot, js`at`, readItem(compiler, list, items, parts));
-  const index = hasParts(list) ? js`(${parts}?.length ?? 0) * ${PART_LENGTH} + ${items}.length` : js`${items}.length`;
+  const items = own.value;
+  const item = () => unlessStranger(compiler, slot, js`at`, readItem(compiler, list, own));
+  const index = hasParts(list) ? own.number : js`${items}.length`;
   const wireType = wireTypeOf(list.element);
   const unpacked = js`${items} ??= ${emptyCollection("array")};
     ${atItem(program, index, item())}`;

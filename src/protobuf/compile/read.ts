@@ -1,6 +1,6 @@
 import { atPath } from "../../codegen/checks.js";
 import { type Code, js, NOTHING } from "../../codegen/code.js";
-import { chargeItems, emptyCollection, joinedParts, putEntry, startCounting } from "../../codegen/collections.js";
+import { chargeItems, emptyCollection, putEntry, startCounting } from "../../codegen/collections.js";
 import { titleOf } from "../../codegen/names.js";
 import { checkDepth, depthLimit, instantiate, runHooks } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
@@ -30,7 +30,7 @@ import { readTimestamp } from "../runtime/timestamp.js";
 import { keepUnknown, noteUnknown } from "../runtime/unknown.js";
 import { addRange, readGroupExtent, readTag } from "../runtime/wire.js";
 import { applyDefault, hasDefault } from "./defaults.js";
-import { hasParts, readList } from "./read-lists.js";
+import { hasParts, joinList, readList } from "./read-lists.js";
 import { defers, finishOneof, readCase } from "./read-oneofs.js";
 import { takeExtent, takeScalar } from "./read-scalars.js";
 import { unlessStranger } from "./read-strangers.js";
@@ -40,7 +40,7 @@ export interface Locals {
   value: Code;
   /** Where it last occurred, for a conversion's errors. */
   offset: Code;
-  /** The number of a oneof's case, or the count of a map's entries. */
+  /** The number of a oneof's case, or the count of a map's entries or of the items in a list's parts. */
   number: Code;
   /**
    * A nested message's first range, and any others. It is read last, from all of them at once, so that merging reads
@@ -207,7 +207,7 @@ export class ProtobufReadCompiler {
     const counts = member.shape.kind === "oneof" || member.shape.kind === "map";
     const others = js`${tracked ? js`, ${offset} = -1` : NOTHING}${counts ? js`, ${number} = 0` : NOTHING}`;
     const ranges = defers(member.shape) ? js`, ${start} = -1, ${stop} = 0, ${more}` : NOTHING;
-    const parts = member.shape.kind === "list" && hasParts(member.shape) ? js`, ${more}` : NOTHING;
+    const parts = member.shape.kind === "list" && hasParts(member.shape) ? js`, ${more}, ${number} = 0` : NOTHING;
     return js`let ${value} = ${this.initial(member)}${others}${ranges}${parts};`;
   }
 
@@ -215,7 +215,7 @@ export class ProtobufReadCompiler {
   private forms(slot: Slot, own: Locals): [wireType: number, read: Code][] {
     const { program } = this;
     const { shape } = slot;
-    if (shape.kind === "list") return readList(this, slot, own.value, own.more);
+    if (shape.kind === "list") return readList(this, slot, own);
     if (shape.kind === "map") {
       const stop = program.local("stop");
       const read = js`${this.charge(1)}
@@ -294,7 +294,7 @@ export class ProtobufReadCompiler {
       }
       case "list":
         if (shape.type.kind !== "typedArray")
-          return js`${value} ??= ${emptyCollection("array")};\n${hasParts(shape) ? joinedParts(program, more, value) : NOTHING}`;
+          return js`${value} ??= ${emptyCollection("array")};\n${hasParts(shape) ? joinList(program, own) : NOTHING}`;
         return js`${value} = ${program.use({ finishList })}(${program.bind(shape.type, "listType")}, ${value} ?? []);`;
       case "map":
         return js`${value} ??= ${emptyCollection(shape.type.kind)};`;
