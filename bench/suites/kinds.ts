@@ -66,12 +66,27 @@ function script(name: string, convert: (letter: string) => string): () => void {
   };
 }
 
+/** The flights again, with strings that were joined, cut from longer ones or not Latin-1, as a program's own often are. */
+function madeStrings(): void {
+  const forms = [
+    (date: string) => date,
+    (date: string) => `${date} local time`,
+    (date: string) => `departs ${date}.`.slice(8, -1),
+    (date: string) => `${date} → gate`,
+    (date: string) => `→ ${date}`.slice(2),
+  ];
+  const [flights] = WORKLOADS.flights.inputs() as Flight[][];
+  const rows = flights.map((flight, index) => ({ ...flight, date: forms[index % forms.length](flight.date) }));
+  printSummary([{ "made strings": contest(array(WORKLOADS.flights.row), [rows]) }]);
+}
+
 const shift = (base: number) => (letter: string) => String.fromCharCode(base + (letter.charCodeAt(0) & 31));
 
 await runParts(import.meta.url, {
   block,
   enums,
   interned: interning,
+  made: madeStrings,
   accents: script("accented", (letter) => (letter === "e" ? "é" : letter)),
   cyrillic: script("Cyrillic", shift(0x42f)),
   chinese: script("Chinese", shift(0x4e00)),
