@@ -73,7 +73,7 @@ function speed(): void {
       "--dump-dom",
     ];
     const outputs = {
-      Node: run(process.execPath, script),
+      Node: run(process.execPath, "--expose-gc", script),
       Chromium: run(process.env.CHROMIUM ?? "chromium", ...flags, pathToFileURL(page).href),
     };
     return Object.entries(outputs).map(([host, text]) => [

@@ -55,10 +55,10 @@ function takeTurn(entry: Contender, time: number, keep: boolean): number {
   return (result.latency.mean * 1e6) / entry.inputs.length;
 }
 
-/** A small seeded shuffle, so that no contender always inherits the same neighbour's heap. */
-function shuffled<T>(items: readonly T[], seed: number): T[] {
-  const keyed = items.map((item, index) => ({ item, key: Math.sin(seed * 97 + index * index * 13 + index) }));
-  return keyed.sort((a, b) => ((a.key * 1e4) % 1) - ((b.key * 1e4) % 1)).map(({ item }) => item);
+/** No contender may keep inheriting one neighbour's heap. With a seed, every run would repeat the same luck. */
+function shuffled<T>(items: readonly T[]): T[] {
+  const keyed = items.map((item) => ({ item, key: Math.random() }));
+  return keyed.sort((a, b) => a.key - b.key).map(({ item }) => item);
 }
 
 /**
@@ -71,7 +71,7 @@ export function race(contenders: readonly Contender[], options: RaceOptions = {}
   const best = (entry: Contender) => Math.min(...(turns.get(entry) ?? []));
   let running = contenders;
   for (let round = 0; round <= rounds; round++) {
-    for (const entry of shuffled(running, round)) {
+    for (const entry of shuffled(running)) {
       const time = takeTurn(entry, round === 0 ? turn * 2 : turn, keep);
       if (round > 0) turns.get(entry)?.push(time);
     }

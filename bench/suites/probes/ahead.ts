@@ -13,12 +13,10 @@ export function compare(...codecs: Codec<Dog>[]): number[] {
       Array.from({ length: id % 20 }, (_, puppy) => dogOf(id * 20 + puppy)),
     ),
   );
-  const time = race(
-    codecs.flatMap(({ serialize, deserialize }, index) => [
-      contender(`encode ${index}`, litters, serialize),
-      contender(`decode ${index}`, litters.map(serialize), deserialize),
-    ]),
-    { rounds: 21, turn: 40 },
-  );
-  return ["encode", "decode"].map((job) => time[`${job} 1`] / time[`${job} 0`]);
+  // Each job has its own race, or whichever decoder follows an encoder would pay for freeing its results.
+  const jobs = [
+    codecs.map(({ serialize }, index) => contender(`${index}`, litters, serialize)),
+    codecs.map(({ serialize, deserialize }, index) => contender(`${index}`, litters.map(serialize), deserialize)),
+  ];
+  return jobs.map((contenders) => race(contenders, { rounds: 41, turn: 20 })).map((time) => time[1] / time[0]);
 }
