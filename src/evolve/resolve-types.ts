@@ -49,6 +49,11 @@ function wrapperIn<Kind extends Schema["kind"]>(
   return type && "inner" in type ? wrapperIn(type.inner, kind) : undefined;
 }
 
+/** Says whether a type can stand for either absence. A union's null belongs to some of its variants only. */
+function holdsBoth(type: PresenceSchema): boolean {
+  return hasOtherAbsence(type) && withoutLayout(type.inner).kind !== "choice";
+}
+
 /** The name of the field that a type refers to, or else undefined. */
 const referredName = (source: FieldReference | Formula) => (source.kind === "field" ? source.name : undefined);
 
@@ -202,11 +207,11 @@ export class TypeResolver {
     const { absent, inner } = old;
     if (today.kind === "presence") {
       if (today.absent === absent) return { ...old, inner: this.type(inner, today.inner) };
-      if (hasOtherAbsence(today)) {
+      if (holdsBoth(today)) {
         this.note("all", `the value may now be ${today.absent}`);
         return this.type(old, today.inner);
       }
-      if (!wrapperIn(inner, "presence") && !hasOtherAbsence(old)) {
+      if (!wrapperIn(inner, "presence") && !holdsBoth(old)) {
         this.note("all", `an absent value is now ${today.absent}`);
         return { ...old, absent: today.absent, inner: this.type(inner, today.inner) };
       }

@@ -9,6 +9,7 @@ const flags = (members) => b.u8Enum(members, { flags: true });
 const open = (members) => b.u8Enum(members, { open: true });
 const words = b.converted(u8, { to: (size) => size / 2, from: (count) => count * 2 });
 const byKind = (kinds, variants) => struct({ kind: b.u8Enum(kinds), body: b.union(variants, { field: "kind" }) });
+const jsonBody = (presence) => struct({ k: u8, v: presence(b.union({ 1: b.json, 2: string }, { field: "k" })) });
 
 describe.each(ENGINES)("on the %s engine", (engine) => {
   const read = (Old, value, Today, options = {}) =>
@@ -36,6 +37,20 @@ describe.each(ENGINES)("on the %s engine", (engine) => {
     ["a finer scale", b.scaled(u8, { step: 0.1 }), 0.3, b.scaled(u16, { step: 0.01 }), 0.3],
     ["a bigint as a number", b.u64, 5n, b.asNumber(b.vari64), 5],
     ["the other absence", b.nullable(u8), null, b.optional(u8), undefined],
+    [
+      "undefined for a union with json",
+      jsonBody(b.nullable),
+      { k: 0, v: null },
+      jsonBody(b.optional),
+      { k: 0, v: undefined },
+    ],
+    [
+      "null for a union with json",
+      jsonBody(b.optional),
+      { k: 0, v: undefined },
+      jsonBody(b.nullable),
+      { k: 0, v: null },
+    ],
     ["another layout", b.bigEndian(b.sized(array(u16))), [1], array(u16, { length: u8 }), [1]],
     ["a new conversion", string, "7", b.converted(b.interned, { to: String, from: Number }), 7],
     [

@@ -70,6 +70,7 @@ describe.each(FORMATS.flatMap(([name, format]) => ENGINES.map((engine) => [name,
         { kind: 0, body: absent },
       ];
       for (const value of values) expect(copy(type, value)).toStrictEqual(value);
+      if (absent === null) expect(copy(type, { kind: 1 })).toStrictEqual({ kind: 1, body: null });
     });
 
     test.each([

@@ -182,6 +182,7 @@ class ProtobufWriteCompiler {
     }
     return js`const ${absent} = ${presence ? absenceTest(presence, value) : false};
       ${inner ? js`if (!${absent}) ${this.convert(inner, value)}` : NOTHING}
+      ${selector?.nullCases?.length ? js`if (${absent}) ${value} = null;` : NOTHING}
       const ${chosen} = ${number};`;
   }
 

@@ -226,7 +226,8 @@ function prepare({ outer, presence, inner, shape }: Member, given: unknown, owne
   const absent = presence !== undefined && isAbsent(presence, held);
   const value = inner && !absent ? inner.to(held) : held;
   if (shape.kind !== "oneof") return [value, absent || !("number" in shape) ? 0 : shape.number];
-  if (shape.selector) return [value, selectedCase(shape, getField(owner, shape.selector.field), absent)];
+  if (shape.selector)
+    return [absent ? null : value, selectedCase(shape, getField(owner, shape.selector.field), absent)];
   return [value, absent || shape.type.kind !== "union" ? 0 : shape.cases[variantIndex(shape.type, value)].number];
 }
 
