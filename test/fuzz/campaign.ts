@@ -52,9 +52,10 @@ async function runRound(job: Job, target: Target, turn: number, random: Random):
   const { formats, trials, inputs } = METHODS[target];
   const format = random.pick(formats);
   const scale = scaleOf(formats.length > 1 && turn % 10 === 7 ? 0 : turn, format);
+  const announce = (label: string) => parentPort?.postMessage({ round: { target, label } satisfies Round });
+  announce(`writing the ${scale} ${format} messages to start from`);
   const subject = drawSubject(format, scale, random);
-  const round: Round = { target, label: subject.label };
-  parentPort?.postMessage({ round });
+  announce(subject.label);
   const { next, run } = trials(subject, random, join(job.folder, "input.bin"));
   const tally: Tally = { inputs: 0, accepted: 0, long: 0, huge: 0, codes: {} };
   let budget = inputs * job.effort * (scale === "plain" ? 1 : 0.2);

@@ -113,7 +113,9 @@ export function drawSubject(format: Format, scale: Scale, random: Random, maxIte
     if (items.length === 0) continue;
     const [type, values] = scaled(scale, sample.type, items, random);
     const options = Object.fromEntries(Object.entries(choices).map(([name, all]) => [name, random.pick<unknown>(all)]));
-    const [writer] = unlessRefused(() => codec(type, { ...options, engine: "interpreted", maxDepth: 600 }));
+    // Writing XML with `keepUnknown` takes 1 kB for each element, which a huge message cannot have in this heap.
+    const writing = { ...options, ...(format === "xml" && scale === "huge" && { keepUnknown: false }) };
+    const [writer] = unlessRefused(() => codec(type, { ...writing, engine: "interpreted", maxDepth: 600 }));
     const seeds = writer ? values.flatMap((value) => unlessRefused(() => writer.serialize(value))) : [];
     if (seeds.length === 0) continue;
     if (scale === "plain" && random.oneIn(6)) options.maxDepth = random.size(4);
