@@ -62,6 +62,19 @@ function shuffled<T>(items: readonly T[]): T[] {
 }
 
 /**
+ * A shared core can run at half speed for seconds on end, and two medians may then come from different spells. So each
+ * turn is divided by its round's pace: how that round's turns compare with their own medians, at the median.
+ */
+function steadied(all: readonly (readonly number[])[]): number[] {
+  const rounds = Math.max(...all.map(({ length }) => length));
+  const finishers = all.filter(({ length }) => length === rounds);
+  const paces = Array.from({ length: rounds }, (_, round) =>
+    median(finishers.map((times) => times[round] / median(times))),
+  );
+  return all.map((times) => median(times.map((time, round) => time / paces[round])));
+}
+
+/**
  * Times synchronous contenders in interleaved rounds, after one round of warm-up, and returns nanoseconds a call.
  * A turn counts by its mean, so that garbage collection is paid for; the figure is the median turn.
  */
@@ -82,5 +95,6 @@ export function race(contenders: readonly Contender[], options: RaceOptions = {}
   }
   globalThis.process?.stderr.write(".");
   results.length = 0;
-  return Object.fromEntries([...turns].map(([{ name }, times]) => [name, median(times)]));
+  const figures = steadied([...turns.values()]);
+  return Object.fromEntries(contenders.map(({ name }, index) => [name, figures[index]]));
 }
