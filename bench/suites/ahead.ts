@@ -70,6 +70,7 @@ function speed(): void {
       "--disable-gpu",
       "--disable-background-networking",
       "--allow-file-access-from-files",
+      "--js-flags=--expose-gc",
       "--dump-dom",
     ];
     const outputs = {
