@@ -24,10 +24,13 @@ const CLASS_RULES: Record<keyof ClassOptions, Rule> = {
   construct: { expected: "a boolean or a function", test: (value) => /^(boolean|function)$/.test(typeof value) },
 };
 
-/** Lists a class's own fields as the source does, which for accessors takes one run of the constructor. */
-function inSourceOrder(record: ClassRecord, construct: () => unknown, path: string): FieldRecord[] {
-  const { fields, initialized } = record;
-  if (!initialized) return [...fields.values()];
+/** Lists the own fields of a class with accessors as the source does, which takes one run of the constructor. */
+function inSourceOrder(
+  fields: ClassRecord["fields"],
+  initialized: Set<string>,
+  construct: () => unknown,
+  path: string,
+): FieldRecord[] {
   const watched = [...fields.values()].filter((field) => field.watched).length;
   let cause: unknown;
   try {
@@ -82,6 +85,17 @@ export interface ClassOutline {
   annotations: ReadonlyMap<string, unknown>;
 }
 
+/** Adds the options of the class itself, or those that it inherits from one parent. */
+function mergeOptions(options: ClassOptions, hooks: ClassOutline["hooks"], given: ClassOptions, isOwn: boolean): void {
+  const { name, construct, afterDecode, ...inheritable } = given;
+  if (afterDecode) hooks.push(afterDecode);
+  // A parent's factory would make the parent, so a subclass runs its own constructor instead.
+  const particular = isOwn ? { name, construct } : { construct: construct && true };
+  for (const [key, value] of Object.entries({ ...inheritable, ...particular })) {
+    if (value !== undefined) Reflect.set(options, key, value);
+  }
+}
+
 /** Merges a class's records. A field that a subclass declares again keeps its place and takes the new type. */
 export function outlineClass(target: Class): ClassOutline {
   const records = lineage(target);
@@ -89,25 +103,23 @@ export function outlineClass(target: Class): ClassOutline {
   const options: ClassOptions = {};
   const hooks: ClassOutline["hooks"] = [];
   for (const record of records) {
-    const { name, construct, afterDecode, ...inheritable } = checkOptions<ClassOptions>(
-      record.options,
-      CLASS_RULES,
-      nameOf(target),
-    );
-    if (afterDecode) hooks.push(afterDecode);
-    // A parent's factory would make the parent, so a subclass runs its own constructor instead.
-    const given = record === own ? { name, construct } : { construct: construct && true };
-    for (const [key, value] of Object.entries({ ...inheritable, ...given })) {
-      if (value !== undefined) Reflect.set(options, key, value);
-    }
+    if (record.options !== undefined)
+      mergeOptions(
+        options,
+        hooks,
+        checkOptions<ClassOptions>(record.options, CLASS_RULES, nameOf(target)),
+        record === own,
+      );
   }
   options.name ??= nameOf(target);
 
   const factory = options.construct;
   const construct = typeof factory === "function" ? factory : () => new (target as unknown as new () => object)();
   const fields: FieldRecord[] = [];
-  for (const record of records) {
-    for (const field of inSourceOrder(record, construct, options.name)) {
+  for (const { fields: declared, initialized } of records) {
+    for (const field of initialized
+      ? inSourceOrder(declared, initialized, construct, options.name)
+      : declared.values()) {
       const place = field.access ? -1 : fields.findIndex((other) => other.name === field.name);
       fields[place < 0 ? fields.length : place] = field;
     }

@@ -83,6 +83,42 @@ function checksumOf(given: unknown, { path, names }: Site): Checksum {
   return Object.freeze({ compute: guarded("the checksum", compute as Checksum["compute"]), from, to, fill });
 }
 
+/** Checks a field's annotations, and returns what they make of it. */
+function annotated({ type, annotations }: Field, site: Site): Partial<Field> {
+  const refuse = (reason: string) => new SchemaError("declaration", reason, { path: site.path });
+  const padding = annotations.get("padding");
+  const multiple: unknown = Object(padding).to;
+  if (annotations.has("padding") && !isCount(padding) && !(isCount(multiple) && multiple > 0)) {
+    throw refuse(`@padding expects a count of bytes or { to }, found ${show(padding)}`);
+  }
+  const condition = annotations.get("when");
+  if (annotations.has("when") && typeof condition !== "function") {
+    throw refuse(`@when expects a function, found ${show(condition)}`);
+  }
+  const isPlaced = annotations.has("at");
+  if (isPlaced && isCount(padding))
+    throw refuse("a field at an offset has nothing before it; remove @padding, or give it { to }");
+  if (isPlaced) type = placed(type, annotations.get("at"), (multiple as number) ?? 1, site);
+  const make = annotations.get("computed");
+  if (make !== undefined && typeof make !== "function")
+    throw refuse(`@computed expects nothing or a function, found ${show(make)}`);
+  if (annotations.has("computed") && annotations.has("checksum"))
+    throw refuse("a @checksum is computed already; remove @computed");
+  const when = condition ? formula("the condition", condition as () => unknown) : undefined;
+  return {
+    type,
+    padding: isCount(padding) ? padding : undefined,
+    multiple: isPlaced ? undefined : (multiple as number | undefined),
+    when: when?.evaluate,
+    whenWantsParent: when?.wantsParent ?? false,
+    computed: make
+      ? guarded("the function of @computed", make as (owner: object) => unknown)
+      : annotations.has("computed"),
+    checksum: annotations.has("checksum") ? checksumOf(annotations.get("checksum"), site) : undefined,
+    makeDefault: annotations.has("defaultValue") ? defaultMaker(annotations.get("defaultValue")) : undefined,
+  };
+}
+
 /** Builds a field from the decorators that are stacked on it. */
 export function buildField(record: FieldRecord, site: Site, resolve: (type: TypeDeclaration) => Schema): Field {
   const { path } = site;
@@ -102,41 +138,20 @@ export function buildField(record: FieldRecord, site: Site, resolve: (type: Type
   if (modifiers.has("bigEndian") && modifiers.has("littleEndian")) {
     throw refuse("the field is both @bigEndian and @littleEndian; keep one");
   }
-  const padding = annotations.get("padding");
-  const multiple: unknown = Object(padding).to;
-  if (annotations.has("padding") && !isCount(padding) && !(isCount(multiple) && multiple > 0)) {
-    throw refuse(`@padding expects a count of bytes or { to }, found ${show(padding)}`);
-  }
-  const condition = annotations.get("when");
-  if (annotations.has("when") && typeof condition !== "function") {
-    throw refuse(`@when expects a function, found ${show(condition)}`);
-  }
-
   let type = resolve(types[0]);
   for (const modifier of modifiers) type = modify(modifier, type);
-  const isPlaced = annotations.has("at");
-  if (isPlaced && isCount(padding))
-    throw refuse("a field at an offset has nothing before it; remove @padding, or give it { to }");
-  if (isPlaced) type = placed(type, annotations.get("at"), (multiple as number) ?? 1, site);
-  const make = annotations.get("computed");
-  if (make !== undefined && typeof make !== "function")
-    throw refuse(`@computed expects nothing or a function, found ${show(make)}`);
-  if (annotations.has("computed") && annotations.has("checksum"))
-    throw refuse("a @checksum is computed already; remove @computed");
-  const when = condition ? formula("the condition", condition as () => unknown) : undefined;
-  return Object.freeze({
+  const field: Field = {
     name: record.name,
     type,
     access: record.access ?? accessByName(record.name),
-    padding: isCount(padding) ? padding : undefined,
-    multiple: isPlaced ? undefined : (multiple as number | undefined),
-    when: when?.evaluate,
-    whenWantsParent: when?.wantsParent ?? false,
-    computed: make
-      ? guarded("the function of @computed", make as (owner: object) => unknown)
-      : annotations.has("computed"),
-    checksum: annotations.has("checksum") ? checksumOf(annotations.get("checksum"), site) : undefined,
-    makeDefault: annotations.has("defaultValue") ? defaultMaker(annotations.get("defaultValue")) : undefined,
+    padding: undefined,
+    multiple: undefined,
+    when: undefined,
+    whenWantsParent: false,
+    computed: false,
+    checksum: undefined,
+    makeDefault: undefined,
     annotations,
-  });
+  };
+  return Object.freeze(annotations.size === 0 ? field : Object.assign(field, annotated(field, site)));
 }

@@ -1,7 +1,6 @@
 import { declarationOf } from "../../decorators/declaration.js";
 import type { Endian } from "../bytes/endian.js";
 import type { IntegerType } from "../bytes/integers.js";
-import { INTEGERS } from "../bytes/integers.js";
 import type { ErrorCode } from "../errors.js";
 import { SchemaError, show } from "../errors.js";
 import { ANYTHING, checkOptions, isCount } from "../options.js";
@@ -53,7 +52,7 @@ function namesType(given: () => unknown): boolean {
 }
 
 function prefixLength(given: unknown, scope: Scope): Length {
-  const type = given === undefined ? INTEGERS.varu32 : scope.resolve(given);
+  const type = scope.resolve(given);
   const { kind } = withoutLayout(type);
   if (kind !== "converted" && kind !== "logical") return prefixOf(given, "a length prefix", scope);
   if (
@@ -71,7 +70,8 @@ function prefixLength(given: unknown, scope: Scope): Length {
 
 /** Resolves a `length`. `ends` lists the ways other than a count in which this type may end. */
 export function lengthOf(length: unknown, scope: Scope, ends: readonly string[]): Length {
-  if (length === undefined || (typeof length === "function" && namesType(length as () => unknown)))
+  if (length === undefined) return VARINT_PREFIX;
+  if (typeof length === "function" && namesType(length as () => unknown))
     return Object.freeze(prefixLength(length, scope));
   if (typeof length === "function") return fieldFormula("the length", length, scope);
   if (length === "rest") return Object.freeze({ kind: "rest" });
@@ -88,5 +88,6 @@ export function lengthOf(length: unknown, scope: Scope, ends: readonly string[])
 
 /** Resolves the options of a type that has nothing but a length. */
 export function lengthOption(options: unknown, scope: Scope, ...ends: string[]): Length {
+  if (options === undefined) return VARINT_PREFIX;
   return lengthOf(checkOptions<{ length: unknown }>(options, { length: ANYTHING }, scope.path).length, scope, ends);
 }

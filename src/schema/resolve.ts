@@ -23,9 +23,28 @@ function mentionOf(inner: ObjectSchema): Schema {
   return references.get(inner) ?? inner;
 }
 
+function refuse({ path }: Site, reason: string, place = {}): SchemaError {
+  return new SchemaError("declaration", reason, { path, ...place });
+}
+
+function outlineStruct({ fields, options }: Extract<TypeDeclaration, { kind: "struct" }>, site: Site): ClassOutline {
+  if (typeof fields !== "object" || fields === null || Array.isArray(fields))
+    throw refuse(site, `expected an object of fields, found ${show(fields)}`);
+  const checked = checkOptions<StructOptions>(options, STRUCT_RULES, site.path);
+  return {
+    options: checked,
+    hooks: checked.afterDecode ? [checked.afterDecode] : [],
+    fields: Object.entries(fields).map(([name, entry]) => ({ name, declarations: declarationsOf(entry) })),
+    create: undefined,
+    annotations: new Map(),
+  };
+}
+
 /** One walk over a type. Its objects join the cache only when all of it is sound. */
 class Resolution {
   readonly pending = new Map<object, ObjectSchema>();
+  /** Some object was met twice, as one that contains itself must be. */
+  repeats = false;
   readonly lastSteps: (() => void)[] = [];
   /** The functions being followed since the last object, to catch a type that is its own item. */
   private following = new Set<unknown>();
@@ -33,29 +52,35 @@ class Resolution {
   private readonly followed = new Map<unknown, unknown>();
 
   type(type: unknown, site: Site): Schema {
-    const refuse = (reason: string, place = {}) =>
-      new SchemaError("declaration", reason, { path: site.path, ...place });
     if (typeof type !== "function") {
       const cure = type === undefined ? "; for a class that is not defined yet, write () => Class" : "";
-      throw refuse(`expected a wire type or a class, found ${show(type)}${cure}`);
+      throw refuse(site, `expected a wire type or a class, found ${show(type)}${cure}`);
     }
     const declaration = declarationOf(type);
     if (declaration) {
       const { kind } = declaration;
       if (kind !== "modifier" && kind !== "annotation" && kind !== "inferred") return this.declared(declaration, site);
-      throw refuse("this decorator is not a type on its own; stack it on a field beside one, or wrap one in it");
+      throw refuse(site, "this decorator is not a type on its own; stack it on a field beside one, or wrap one in it");
     }
     if (objects.has(type) || lineage(type).length > 0) return this.object(type, type, site, () => outlineClass(type));
+    return this.follow(type as () => unknown, site);
+  }
+
+  /** Resolves a function that names a type, such as `() => Dog`. */
+  private follow(type: () => unknown, site: Site): Schema {
     if (/^class\b|\[native code\]/.test(Function.prototype.toString.call(type)) && type.prototype) {
       const cure = "decorate its fields, use define(), or name a wire type such as string or date";
-      throw refuse(`${nameOf(type) || "the class"} has no serializable fields; ${cure}`);
+      throw refuse(site, `${nameOf(type) || "the class"} has no serializable fields; ${cure}`);
     }
-    if (this.following.has(type)) throw refuse("the type contains itself; let it recur through a class or struct");
+    if (this.following.has(type))
+      throw refuse(site, "the type contains itself; let it recur through a class or struct");
     try {
       if (!this.followed.has(type)) this.followed.set(type, type());
     } catch (cause) {
       if (cause instanceof RangeError) throw cause;
-      throw refuse("the function that names the type threw; use the type only once its module has loaded", { cause });
+      throw refuse(site, "the function that names the type threw; use the type only once its module has loaded", {
+        cause,
+      });
     }
     this.following.add(type);
     const schema = this.type(this.followed.get(type), site);
@@ -75,24 +100,12 @@ class Resolution {
       });
       return schema.kind === "union" ? schema : Object.freeze(schema);
     }
-    return this.object(declaration, undefined, site, () => {
-      const { fields, options } = declaration;
-      if (typeof fields !== "object" || fields === null || Array.isArray(fields)) {
-        throw new SchemaError("declaration", `expected an object of fields, found ${show(fields)}`, site);
-      }
-      const checked = checkOptions<StructOptions>(options, STRUCT_RULES, site.path);
-      return {
-        options: checked,
-        hooks: checked.afterDecode ? [checked.afterDecode] : [],
-        fields: Object.entries(fields).map(([name, entry]) => ({ name, declarations: declarationsOf(entry) })),
-        create: undefined,
-        annotations: new Map(),
-      };
-    });
+    return this.object(declaration, undefined, site, () => outlineStruct(declaration, site));
   }
 
   private object(key: object, target: Class | undefined, site: Site, describe: () => ClassOutline): Schema {
     const known = objects.get(key) ?? this.pending.get(key);
+    this.repeats ||= this.pending.has(key);
     if (known) return mentionOf(known);
     const { options, fields: records, create, hooks, annotations } = describe();
     const names = records.map((record) => record.name);
@@ -167,7 +180,7 @@ export function schemaOf(type: unknown): Schema {
     throw new SchemaError("declaration", reason, { path: "value", cause });
   }
   for (const step of resolution.lastSteps) step();
-  for (const object of resolution.pending.values()) checkFinite(object);
+  if (resolution.repeats) for (const object of resolution.pending.values()) checkFinite(object);
   for (const [key, object] of resolution.pending) {
     objects.set(key, object);
     seal(key);

@@ -37,6 +37,18 @@ function stringSchema(options: unknown, scope: Scope): Schema {
   };
 }
 
+function bitsSchema(width: unknown, options: unknown, scope: Scope): Schema {
+  const { signed = false } = checkOptions<{ signed: boolean }>(options, { signed: BOOLEAN }, scope.path);
+  if (isCount(width) && width >= 1 && width <= 64) return integer(`bits(${width})`, width, signed, "bits");
+  throw refuse(scope, `expected a width of 1 to 64 bits, found ${show(width)}; split a wider field in two`);
+}
+
+function typedArraySchema(arrayClass: TypedArrayClass, options: unknown, scope: Scope): Schema {
+  const item = typeof arrayClass === "function" ? ELEMENTS.get(arrayClass.name) : undefined;
+  if (item) return { kind: "typedArray", arrayClass, item, length: lengthOption(options, scope) };
+  throw refuse(scope, `typedArray expects one of ${[...ELEMENTS.keys()].join(", ")}`);
+}
+
 function unionSchema(given: unknown, options: unknown, scope: Scope): Schema {
   const rules = { tag: ANYTHING, field: TEXT, key: FUNCTION, otherwise: ANYTHING };
   const { tag, field, key: keyOf, otherwise } = checkOptions<UnionOptions>(options, rules, scope.path);
@@ -124,15 +136,11 @@ export function buildType(declaration: Exclude<TypeDeclaration, { kind: "struct"
     case "literal":
       return literalSchema(declaration.value, scope);
     case "string":
-      return stringSchema(declaration.options, scope);
+      return declaration.options === undefined ? STRING : stringSchema(declaration.options, scope);
     case "bytes":
       return { kind: "bytes", length: lengthOption(declaration.options, scope, "terminator") };
-    case "bits": {
-      const { width, options } = declaration;
-      const { signed = false } = checkOptions<{ signed: boolean }>(options, { signed: BOOLEAN }, scope.path);
-      if (isCount(width) && width >= 1 && width <= 64) return integer(`bits(${width})`, width, signed, "bits");
-      throw refuse(scope, `expected a width of 1 to 64 bits, found ${show(width)}; split a wider field in two`);
-    }
+    case "bits":
+      return bitsSchema(declaration.width, declaration.options, scope);
     case "enum": {
       const [base, endian] = integerIn(declaration.base, "an enum's base", scope);
       const inner = Object.freeze(enumSchema(declaration.members, base, declaration.options, scope.path));
@@ -156,12 +164,8 @@ export function buildType(declaration: Exclude<TypeDeclaration, { kind: "struct"
     }
     case "record":
       return { kind: "record", key: STRING, value: scope.resolve(declaration.inner), length: VARINT_PREFIX };
-    case "typedArray": {
-      const arrayClass = declaration.inner as TypedArrayClass;
-      const item = typeof arrayClass === "function" ? ELEMENTS.get(arrayClass.name) : undefined;
-      if (item) return { kind: "typedArray", arrayClass, item, length: lengthOption(declaration.options, scope) };
-      throw refuse(scope, `typedArray expects one of ${[...ELEMENTS.keys()].join(", ")}`);
-    }
+    case "typedArray":
+      return typedArraySchema(declaration.inner as TypedArrayClass, declaration.options, scope);
     case "tuple":
       return { kind: "tuple", items: Object.freeze(declaration.items.map((item) => scope.resolve(item))) };
     case "nested":

@@ -7,7 +7,7 @@ import { INTEGERS } from "../../bytes/integers.js";
 import { dateAt } from "../../bytes/primitives.js";
 import { readCharacter, readString } from "../../bytes/text-read.js";
 import { enumFromWire } from "../../codegen/checks.js";
-import { type Code, js, NOTHING, plus } from "../../codegen/code.js";
+import { type Code, js, list, NOTHING, plus } from "../../codegen/code.js";
 import { chargeItems, startCounting } from "../../codegen/collections.js";
 import { lookUpCode, switchOnCase } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
@@ -15,15 +15,21 @@ import type { Program } from "../../codegen/program.js";
 import { expect, takeNumber } from "../../codegen/scalars.js";
 import { complete } from "../../errors.js";
 import type {
+  BytesSchema,
+  ConstantSchema,
+  ConvertedSchema,
   CountedLength,
   Length,
   ListSchema,
   Literal,
+  LogicalSchema,
   MapSchema,
   ObjectSchema,
   Schema,
+  SizedSchema,
   StringSchema,
   TupleSchema,
+  TypedArraySchema,
 } from "../../runtime/model.js";
 import { isCounted } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
@@ -70,46 +76,27 @@ export class BinaryReadCompiler extends BinaryCompiler {
 
   value(schema: Schema, target: Code, scope: ReadScope): Code {
     const { program } = this;
-    const { endian } = scope;
-    const { zeroCopy } = this.settings;
     switch (schema.kind) {
       case "integer":
         return this.integer(schema, target, scope);
       case "float":
-        return takeNumber(program, schema, target, endian, scope.covered);
+        return takeNumber(program, schema, target, scope.endian, scope.covered);
       case "bool":
-        if (scope.bits) return js`${target} = ${scope.bits} === 1;`;
-        if (scope.cursor) return js`${this.integer(ONE_BIT, target, scope)}\n${target} = ${target} === 1;`;
-        return js`${this.integer(INTEGERS.u8, target, scope)}
-          if (${target} > 1) throw ${program.use({ notZeroOrOne })}("a bool", ${target}, at - 1);
-          ${target} = ${target} === 1;`;
+        return this.bool(target, scope);
       case "string":
-        return this.string(schema, target, scope);
+        if (schema !== STRING) return this.string(schema, target, scope);
+        return js`${target} = ${program.use({ readString })}(reader, at); at = reader.offset;`;
       case "bytes":
-        return this.block(
-          schema.length,
-          1,
-          scope,
-          (stop) => js`${target} = ${program.use({ readBytes })}(reader, at, ${stop}, ${zeroCopy});`,
-        );
+      case "typedArray":
+        return this.memory(schema, target, scope);
       case "interned":
         return js`${target} = state.readInterned(reader, at); at = reader.offset;`;
-      case "date": {
-        const little = endian === "little";
-        const high = js`view.getInt32(${plus(js`at`, little ? 4 : 0)}, ${little})`;
-        const low = js`view.getUint32(${plus(js`at`, little ? 0 : 4)}, ${little})`;
-        return js`${this.expect(8, scope)}
-          ${target} = ${program.use({ dateAt })}(${high} * ${2 ** 32} + ${low}, at); at += 8;`;
-      }
-      case "logical": {
-        const from = program.bind(schema.binary.from, `to${titleOf(schema.name)}`);
-        return this.derived(
-          schema.binary.type,
-          target,
-          scope,
-          (start) => js`${target} = ${from}(${target}, ${start}, ${endian === "little"});`,
-        );
-      }
+      case "date":
+        return this.date(target, scope);
+      case "logical":
+      case "converted":
+      case "constant":
+        return this.view(schema, target, scope);
       case "enum":
         return this.derived(schema.base, target, scope, (start) => enumFromWire(program, schema, target, start));
       case "presence": {
@@ -129,15 +116,6 @@ export class BinaryReadCompiler extends BinaryCompiler {
       case "map":
       case "record":
         return readCollection(this, schema, target, scope);
-      case "typedArray": {
-        const rest = js`${program.bind(schema.arrayClass, "ArrayClass")}, ${endian === "little"}, ${zeroCopy}`;
-        return this.block(
-          schema.length,
-          schema.item.bits / 8,
-          scope,
-          (stop) => js`${target} = ${program.use({ readElements })}(reader, at, ${stop}, ${rest});`,
-        );
-      }
       case "tuple":
         return readTuple(this, schema, target, scope);
       case "object":
@@ -148,29 +126,73 @@ export class BinaryReadCompiler extends BinaryCompiler {
         return readUnion(this, schema, target, scope);
       case "choice":
         return switchOnCase(program, schema, scope, js`at`, (type) => this.value(type, target, scope));
-      case "converted": {
-        const from = program.bind(schema.from, "fromWire");
-        return this.derived(schema.inner, target, scope, (start) => js`${target} = ${from}(${target}, ${start});`);
-      }
       case "placed":
         return readPlaced(this, schema, target, scope);
       case "shared":
         return readShared(this, schema.inner, target, scope);
-      case "constant": {
-        if (schema.literal) return js`${target} = ${schema.value as Literal};`;
-        const [check, type] = [program.use({ checkConstant }), program.bind(schema, "constantType")];
-        return this.derived(schema.inner, target, scope, (start) => js`${check}(${type}, ${target}, ${start});`);
-      }
       case "endian":
         return this.value(schema.inner, target, { ...scope, endian: schema.endian });
-      case "sized": {
-        const prepaid = prepaidSizeOf(schema);
-        const body = js`${prepaid > 0 ? js`state.release(${prepaid});` : NOTHING}
-          ${this.value(schema.inner, target, { ...scope, covered: false })}
-          if (at < end) throw ${program.use({ trailing })}(at, end);`;
-        return this.narrowed(schema.length, scope, body);
-      }
+      case "sized":
+        return this.sized(schema, target, scope);
     }
+  }
+
+  private bool(target: Code, scope: ReadScope): Code {
+    if (scope.bits) return js`${target} = ${scope.bits} === 1;`;
+    if (scope.cursor) return js`${this.integer(ONE_BIT, target, scope)}\n${target} = ${target} === 1;`;
+    return js`${this.integer(INTEGERS.u8, target, scope)}
+      if (${target} > 1) throw ${this.program.use({ notZeroOrOne })}("a bool", ${target}, at - 1);
+      ${target} = ${target} === 1;`;
+  }
+
+  private memory(schema: BytesSchema | TypedArraySchema, target: Code, scope: Scope): Code {
+    const { program } = this;
+    const isBytes = schema.kind === "bytes";
+    const rest = isBytes ? [] : [program.bind(schema.arrayClass, "ArrayClass"), js`${scope.endian === "little"}`];
+    return this.block(
+      schema.length,
+      isBytes ? 1 : schema.item.bits / 8,
+      scope,
+      (stop) =>
+        js`${target} = ${program.use(isBytes ? { readBytes } : { readElements })}(reader, at, ${list(stop, ...rest)}, ${this.settings.zeroCopy});`,
+    );
+  }
+
+  private date(target: Code, scope: Scope): Code {
+    const little = scope.endian === "little";
+    const high = js`view.getInt32(${plus(js`at`, little ? 4 : 0)}, ${little})`;
+    const low = js`view.getUint32(${plus(js`at`, little ? 0 : 4)}, ${little})`;
+    return js`${this.expect(8, scope)}
+      ${target} = ${this.program.use({ dateAt })}(${high} * ${2 ** 32} + ${low}, at); at += 8;`;
+  }
+
+  /** Reads a type that travels as another. */
+  private view(schema: LogicalSchema | ConvertedSchema | ConstantSchema, target: Code, scope: ReadScope): Code {
+    const { program } = this;
+    if (schema.kind === "logical") {
+      const from = program.bind(schema.binary.from, `to${titleOf(schema.name)}`);
+      return this.derived(
+        schema.binary.type,
+        target,
+        scope,
+        (start) => js`${target} = ${from}(${target}, ${start}, ${scope.endian === "little"});`,
+      );
+    }
+    if (schema.kind === "converted") {
+      const from = program.bind(schema.from, "fromWire");
+      return this.derived(schema.inner, target, scope, (start) => js`${target} = ${from}(${target}, ${start});`);
+    }
+    if (schema.literal) return js`${target} = ${schema.value as Literal};`;
+    const [check, type] = [program.use({ checkConstant }), program.bind(schema, "constantType")];
+    return this.derived(schema.inner, target, scope, (start) => js`${check}(${type}, ${target}, ${start});`);
+  }
+
+  private sized(schema: SizedSchema, target: Code, scope: ReadScope): Code {
+    const prepaid = prepaidSizeOf(schema);
+    const body = js`${prepaid > 0 ? js`state.release(${prepaid});` : NOTHING}
+      ${this.value(schema.inner, target, { ...scope, covered: false })}
+      if (at < end) throw ${this.program.use({ trailing })}(at, end);`;
+    return this.narrowed(schema.length, scope, body);
   }
 
   /** Reads a value, then runs `use` with the offset that it started at. */
@@ -261,7 +283,6 @@ export class BinaryReadCompiler extends BinaryCompiler {
 
   private string(schema: StringSchema, target: Code, scope: Scope): Code {
     const { program } = this;
-    if (schema === STRING) return js`${target} = ${program.use({ readString })}(reader, at); at = reader.offset;`;
     const { length } = schema;
     if (length.kind === "character")
       return js`${target} = ${program.use({ readCharacter })}(reader, at); at = reader.offset;`;

@@ -53,6 +53,17 @@ export function writeBitArray(compiler: BinaryWriteCompiler, schema: ListSchema,
     ${eachItem(program, items, count, (item) => compiler.value(schema.item, item, { ...scope, cursor }))}`;
 }
 
+/** Checks that `until` accepts an item, as a reader will get it, just where that is the last. */
+function checkUntil({ program }: BinaryWriteCompiler, type: Schema, until: unknown, item: Code, isLast: Code): Code {
+  const normalize = normalizer(type);
+  const seen = isDerived(type)
+    ? js`state.derived`
+    : normalize
+      ? js`${program.derive({ normalizer }, type, "normalize")}(${item})`
+      : item;
+  return js`if (Boolean(${program.bind(until, "isLast")}(${nestsDerived(type) ? js`state.asRead(${seen})` : seen})) !== (${isLast})) throw ${program.use({ wrongEnd })}(${isLast});`;
+}
+
 export function writeArray(compiler: BinaryWriteCompiler, schema: ListSchema, items: Code, scope: Scope): Code {
   const { program } = compiler;
   const count = program.local("count");
@@ -63,15 +74,8 @@ export function writeArray(compiler: BinaryWriteCompiler, schema: ListSchema, it
   const write = (item: Code, index: Code) => {
     const code = compiler.chargeEmpty(schema, compiler.value(schema.item, item, { ...scope, covered }));
     if (length.kind !== "until") return unterminated(compiler, length, code);
-    const normalize = normalizer(schema.item);
-    const seen = isDerived(schema.item)
-      ? js`state.derived`
-      : normalize
-        ? js`${program.derive({ normalizer }, schema.item, "normalize")}(${item})`
-        : item;
-    const isLast = js`${index} === ${count} - 1`;
     return js`${code}
-      if (Boolean(${program.bind(length.isLast, "isLast")}(${nestsDerived(schema.item) ? js`state.asRead(${seen})` : seen})) !== (${isLast})) throw ${program.use({ wrongEnd })}(${isLast});`;
+      ${checkUntil(compiler, schema.item, length.isLast, item, js`${index} === ${count} - 1`)}`;
   };
   const range = isCounted(length) || length.kind === "rest" ? byteRangeOf(schema.item) : undefined;
   const done = range && program.local("packed");

@@ -1,6 +1,6 @@
 import { type Code, js } from "../../codegen/code.js";
 import { titleOf } from "../../codegen/names.js";
-import { checkInstance, pickVariant } from "../../codegen/objects.js";
+import { checkInstance, pickVariant, typeOf } from "../../codegen/objects.js";
 import { writingRoutine } from "../../codegen/scalars.js";
 import type { ObjectSchema, UnionSchema } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
@@ -24,7 +24,7 @@ export function writeUnion(compiler: BinaryWriteCompiler, schema: UnionSchema, v
 }
 
 /** Returns the function that writes an object. */
-export function writerOf(compiler: BinaryWriteCompiler, schema: ObjectSchema, scope: Scope): Code {
+function writerOf(compiler: BinaryWriteCompiler, schema: ObjectSchema, scope: Scope): Code {
   const { program } = compiler;
   const endian = schema.endian ?? scope.endian;
   return program.once(schema, endian, `write${titleOf(rootName(schema))}`, (name) => {
@@ -54,4 +54,11 @@ export function writeObject(compiler: BinaryWriteCompiler, schema: ObjectSchema,
   return js`${checkInstance(program, schema, owner)}
     ${compiler.checkDepth(outer)}
     ${body}`;
+}
+
+/** Writes the number of a shared object. Its fields follow the root value. */
+export function writeShared(compiler: BinaryWriteCompiler, schema: ObjectSchema, value: Code, scope: Scope): Code {
+  const type = typeOf(compiler.program, schema);
+  return js`${checkInstance(compiler.program, schema, value)}
+    at = state.refer(view, at, ${value}, ${type}, ${writerOf(compiler, schema, scope)});`;
 }

@@ -10,10 +10,21 @@ import { absenceTest, checkValue, enumToWire } from "../../codegen/checks.js";
 import { type Code, join, js, list, NOTHING } from "../../codegen/code.js";
 import { lookUpCode, switchOnCase } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
-import { checkInstance, typeOf } from "../../codegen/objects.js";
 import type { Program } from "../../codegen/program.js";
 import { putNumber, reserve, roomOfNumber, store, writingRoutine } from "../../codegen/scalars.js";
-import type { Length, Literal, Prefix, Schema, StringSchema } from "../../runtime/model.js";
+import type {
+  BytesSchema,
+  ConstantSchema,
+  ConvertedSchema,
+  DateSchema,
+  Length,
+  Literal,
+  LogicalSchema,
+  Prefix,
+  Schema,
+  StringSchema,
+  TypedArraySchema,
+} from "../../runtime/model.js";
 import { isCounted } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
 import { STRING } from "../../runtime/scalars.js";
@@ -42,7 +53,7 @@ import { WriteState } from "../runtime/write-state.js";
 import { BinaryCompiler, type Scope } from "./compiler.js";
 import { writeArray, writeBitArray, writeKeyed, writeTuple } from "./write-collections.js";
 import { filling, writePlaced } from "./write-fields.js";
-import { writeObject, writerCall, writerOf, writeUnion } from "./write-objects.js";
+import { writeObject, writerCall, writeShared, writeUnion } from "./write-objects.js";
 
 export interface WriteScope extends Scope {
   /** Inside a bit field, the list that the expression for its number is added to. */
@@ -93,7 +104,6 @@ export class BinaryWriteCompiler extends BinaryCompiler {
 
   private kind(schema: Schema, value: Code, scope: WriteScope): Code {
     const { program } = this;
-    const { endian } = scope;
     switch (schema.kind) {
       case "integer":
       case "float":
@@ -104,30 +114,19 @@ export class BinaryWriteCompiler extends BinaryCompiler {
           ${this.number(schema.bit ? ONE_BIT : INTEGERS.u8, scope.bits ? js`(${value} ? 1 : 0)` : js`${value} ? 1 : 0`, scope)}`;
       case "string":
         return js`${checkValue(program, schema, value)}
-          ${this.string(schema, value, scope)}`;
-      case "bytes": {
-        const write = js`at = ${program.use({ writeBytes })}(writer, at, ${value});`;
-        const { length } = schema;
-        return js`${checkValue(program, schema, value)}
-          ${length.kind === "terminator" ? this.sized(length, scope, write) : [this.count(length, js`${value}.length`, "bytes", scope), write]}`;
-      }
+          ${schema === STRING ? js`at = ${program.use({ writeString })}(writer, at, ${value});` : this.string(schema, value, scope)}`;
+      case "bytes":
+      case "typedArray":
+        return this.memory(schema, value, scope);
       case "interned":
         return js`${checkValue(program, schema, value)}
           at = state.writeInterned(writer, at, ${value});`;
-      case "date": {
-        const time = program.local("time");
-        const [low, high] = endian === "little" ? [js`at`, js`at + 4`] : [js`at + 4`, js`at`];
-        return js`${checkValue(program, schema, value)}
-          const ${time} = ${value}.getTime();
-          ${store(INTEGERS.u32, low, js`${time} >>> 0`, endian)}
-          ${store(INTEGERS.i32, high, js`Math.floor(${time} / ${2 ** 32})`, endian)} at += 8;`;
-      }
-      case "logical": {
-        const wire = program.local("wire");
-        const to = program.bind(schema.binary.to, `from${titleOf(schema.name)}`);
-        return js`const ${wire} = ${to}(${value}, ${endian === "little"});
-          ${this.value(schema.binary.type, wire, scope)}`;
-      }
+      case "date":
+        return this.date(schema, value, scope);
+      case "logical":
+      case "converted":
+      case "constant":
+        return this.view(schema, value, scope);
       case "enum": {
         const [check, number] = enumToWire(program, schema, value);
         return js`${check}
@@ -146,10 +145,6 @@ export class BinaryWriteCompiler extends BinaryCompiler {
       case "map":
       case "record":
         return writeKeyed(this, schema, value, scope);
-      case "typedArray":
-        return js`${checkValue(program, schema, value)}
-          ${this.count(schema.length, js`${value}.length`, "items", scope)}
-          at = ${program.use({ writeElements })}(writer, at, ${value}, ${endian === "little"});`;
       case "tuple":
         return writeTuple(this, schema, value, scope);
       case "object":
@@ -162,29 +157,52 @@ export class BinaryWriteCompiler extends BinaryCompiler {
         return switchOnCase(program, schema, scope, undefined, (type) => this.value(type, value, scope));
       case "placed":
         return writePlaced(this, schema, value, scope);
-      case "shared": {
-        const type = typeOf(program, schema.inner);
-        return js`${checkInstance(program, schema.inner, value)}
-          at = state.refer(view, at, ${value}, ${type}, ${writerOf(this, schema.inner, scope)});`;
-      }
-      case "converted":
-      case "constant": {
-        if (schema.kind === "constant" && schema.literal) {
-          return js`if (${value} !== ${schema.value as Literal}) ${program.use({ constantToWrite })}(${program.bind(schema, "literalType")}, ${value});`;
-        }
-        const wire = program.local("wire");
-        const made =
-          schema.kind === "converted"
-            ? js`${program.bind(schema.to, "toWire")}(${value})`
-            : js`${program.use({ constantToWrite })}(${program.bind(schema, "constantType")}, ${value})`;
-        return js`const ${wire} = ${made};
-          ${this.value(schema.inner, wire, scope)}`;
-      }
+      case "shared":
+        return writeShared(this, schema.inner, value, scope);
       case "endian":
         return this.value(schema.inner, value, { ...scope, endian: schema.endian });
       case "sized":
         return this.sized(schema.length, scope, this.value(schema.inner, value, scope));
     }
+  }
+
+  private memory(schema: BytesSchema | TypedArraySchema, value: Code, scope: Scope): Code {
+    const { program } = this;
+    const { length } = schema;
+    if (schema.kind === "typedArray") {
+      return js`${checkValue(program, schema, value)}
+        ${this.count(length, js`${value}.length`, "items", scope)}
+        at = ${program.use({ writeElements })}(writer, at, ${value}, ${scope.endian === "little"});`;
+    }
+    const write = js`at = ${program.use({ writeBytes })}(writer, at, ${value});`;
+    return js`${checkValue(program, schema, value)}
+      ${length.kind === "terminator" ? this.sized(length, scope, write) : [this.count(length, js`${value}.length`, "bytes", scope), write]}`;
+  }
+
+  private date(schema: DateSchema, value: Code, { endian }: Scope): Code {
+    const time = this.program.local("time");
+    const [low, high] = endian === "little" ? [js`at`, js`at + 4`] : [js`at + 4`, js`at`];
+    return js`${checkValue(this.program, schema, value)}
+      const ${time} = ${value}.getTime();
+      ${store(INTEGERS.u32, low, js`${time} >>> 0`, endian)}
+      ${store(INTEGERS.i32, high, js`Math.floor(${time} / ${2 ** 32})`, endian)} at += 8;`;
+  }
+
+  /** Writes a type that travels as another. */
+  private view(schema: LogicalSchema | ConvertedSchema | ConstantSchema, value: Code, scope: WriteScope): Code {
+    const { program } = this;
+    if (schema.kind === "constant" && schema.literal) {
+      return js`if (${value} !== ${schema.value as Literal}) ${program.use({ constantToWrite })}(${program.bind(schema, "literalType")}, ${value});`;
+    }
+    const wire = program.local("wire");
+    const made =
+      schema.kind === "logical"
+        ? js`${program.bind(schema.binary.to, `from${titleOf(schema.name)}`)}(${value}, ${scope.endian === "little"})`
+        : schema.kind === "converted"
+          ? js`${program.bind(schema.to, "toWire")}(${value})`
+          : js`${program.use({ constantToWrite })}(${program.bind(schema, "constantType")}, ${value})`;
+    return js`const ${wire} = ${made};
+      ${this.value(children(schema)[0], wire, scope)}`;
   }
 
   /** Writes a checked number into room that exists. */
@@ -266,7 +284,6 @@ export class BinaryWriteCompiler extends BinaryCompiler {
 
   private string(schema: StringSchema, text: Code, scope: Scope): Code {
     const { program } = this;
-    if (schema === STRING) return js`at = ${program.use({ writeString })}(writer, at, ${text});`;
     const { length } = schema;
     const encoding = ENCODINGS[schema.encoding];
     const write = js`at = ${program.bind(encoding.write, `${schema.encoding}Write`)}(writer, at, ${text});`;

@@ -217,29 +217,31 @@ export function bitRunAt(steps: readonly Step[], index: number): number | undefi
   return bits / 8;
 }
 
+/** Pads steps as a C compiler does, with no alignment above `most`. */
+function aligned(packed: readonly Step[], most: number, looksBack: boolean): Layout {
+  let alignment = 1;
+  let offset = 0;
+  const gapTo = (multiple: number) => (offset < Infinity ? (multiple - (offset % multiple)) % multiple : 0);
+  const steps = packed.map((step, index) => {
+    const size = step.bits > 0 ? step.bits / 8 : fixedSizeOf(step.fields[0].type);
+    const natural =
+      step.bits > 0 ? (bitRunAt(packed, index) ?? 1) : size < Infinity ? alignmentOf(step.fields[0].type) : 1;
+    const multiple = Math.min(natural, most);
+    alignment = Math.max(alignment, multiple);
+    offset += step.padding;
+    const gap = gapTo(multiple);
+    offset += gap + size;
+    return { ...step, padding: step.padding + gap };
+  });
+  return { steps, tail: gapTo(alignment), alignment, looksBack };
+}
+
 const layouts = new WeakMap<ObjectSchema, Layout>();
 
 /** Says where an object's fields lie. The answer is sound for an object that `checkedLayout` accepts. */
 export function layoutOf(schema: ObjectSchema): Layout {
   let layout = layouts.get(schema);
   if (layout) return layout;
-  let steps = stepsOf(schema);
-  let alignment = 1;
-  let offset = 0;
-  const gapTo = (multiple: number) => (offset < Infinity ? (multiple - (offset % multiple)) % multiple : 0);
-  if (schema.align > 1) {
-    steps = steps.map((step, index, all) => {
-      const size = step.bits > 0 ? step.bits / 8 : fixedSizeOf(step.fields[0].type);
-      const natural =
-        step.bits > 0 ? (bitRunAt(all, index) ?? 1) : size < Infinity ? alignmentOf(step.fields[0].type) : 1;
-      const multiple = Math.min(natural, schema.align);
-      alignment = Math.max(alignment, multiple);
-      offset += step.padding;
-      const gap = gapTo(multiple);
-      offset += gap + size;
-      return { ...step, padding: step.padding + gap };
-    });
-  }
   const looksBack = schema.fields.some(
     (field) =>
       field.when ||
@@ -248,7 +250,8 @@ export function layoutOf(schema: ObjectSchema): Layout {
       refersBack(field.type) ||
       (field !== schema.fields.at(-1) && takesRest(field.type)),
   );
-  layout = { steps, tail: gapTo(alignment), alignment, looksBack };
+  const steps = stepsOf(schema);
+  layout = schema.align > 1 ? aligned(steps, schema.align, looksBack) : { steps, tail: 0, alignment: 1, looksBack };
   layouts.set(schema, layout);
   return layout;
 }
