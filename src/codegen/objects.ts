@@ -85,7 +85,11 @@ export function instantiate(program: Program, schema: ObjectSchema, values: read
       becomes.sources.map((index) => values[index]),
       offset,
     );
-  if (!schema.create) return partialInstance(program, schema, values);
+  return schema.create ? constructed(program, schema, values, offset) : partialInstance(program, schema, values);
+}
+
+/** Makes an object whose class needs its constructor run. */
+function constructed(program: Program, schema: ObjectSchema, values: readonly Code[], offset: Code): Code {
   const make = program.once(schema, "", `make${titleOf(schema.name)}`, (name) => {
     const parameters = schema.fields.map((field) => program.local(field.name));
     const body = js`const instance = ${blank(program, schema, js`offset`)};

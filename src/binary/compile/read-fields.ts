@@ -8,7 +8,7 @@ import type { Field, ObjectSchema, PlacedSchema } from "../../runtime/model.js";
 import { fieldSegment } from "../../runtime/paths.js";
 import { backfillOf } from "../plan/backfill.js";
 import type { Step } from "../plan/layout.js";
-import { holdsPlaced, isOrdinary, layoutOf, leastSizeOf, stepSize } from "../plan/layout.js";
+import { holdsPlaced, layoutOf, leastSizeOf, stepSize } from "../plan/layout.js";
 import { verifyChecksum } from "../runtime/backfill.js";
 import { isTruncation, missingField, paddingTo } from "../runtime/lengths.js";
 import { unpackBits } from "./bits.js";
@@ -23,19 +23,28 @@ export function readFields(
   earlier: Code[],
   scope: Scope,
 ): [prepare: Code, fields: Code[]] {
+  if (schema.extensible || !layoutOf(schema).isOrdinary) return readSteps(compiler, schema, path, earlier, scope);
+  const fields = schema.fields.map(({ name, type }) => {
+    const target = compiler.program.local(name);
+    earlier.push(target);
+    return js`${path} = ${fieldSegment(name)};
+      ${compiler.value(type, target, scope)}`;
+  });
+  return [NOTHING, fields];
+}
+
+function readSteps(
+  compiler: BinaryReadCompiler,
+  schema: ObjectSchema,
+  path: Code,
+  earlier: Code[],
+  scope: Scope,
+): [prepare: Code, fields: Code[]] {
   const { program } = compiler;
   const { checksums, trailers } = backfillOf(schema);
   const origin = schema.fields.some(({ multiple }) => multiple) ? program.local("origin") : undefined;
   const bounds = checksums.length > 0 ? program.local("bounds") : undefined;
   const note = (index: number) => (bounds ? js`${bounds}[${index}] = at;` : NOTHING);
-
-  function readOrdinary({ name, type }: Field): Code {
-    const target = program.local(name);
-    const code = js`${path} = ${fieldSegment(name)};
-      ${compiler.value(type, target, scope)}`;
-    earlier.push(target);
-    return code;
-  }
 
   function readStep(step: Step, position: number): Code {
     const { multiple, when } = step.fields[0];
@@ -75,9 +84,7 @@ export function readFields(
 
   const prepare = js`${origin ? js`const ${origin} = at;` : NOTHING}
     ${bounds ? js`const ${bounds} = [];` : NOTHING}`;
-  const read = (step: Step, position: number) =>
-    isOrdinary(schema, step) && !schema.extensible ? readOrdinary(step.fields[0]) : readStep(step, position);
-  return [prepare, layoutOf(schema).steps.map(read)];
+  return [prepare, layoutOf(schema).steps.map(readStep)];
 }
 
 /** Keeps the last `size` bytes from a field that takes the "rest". */

@@ -229,20 +229,24 @@ export class BinaryReadCompiler extends BinaryCompiler {
   count(length: CountedLength, scope: Scope): [read: Code, count: Code] {
     if (length.kind === "fixed") return [NOTHING, js`${length.count}`];
     const count = this.program.local("count");
+    if (length.kind !== "prefix" || length.type.signed || length.type.big)
+      return [this.doubtfulCount(length, count, scope), count];
+    return [
+      js`let ${count};\n${this.integer(length.type, count, { ...scope, endian: length.endian ?? scope.endian })}`,
+      count,
+    ];
+  }
+
+  /** Declares a count that could turn out negative, or no number at all. */
+  private doubtfulCount(length: Exclude<CountedLength, { kind: "fixed" }>, count: Code, scope: Scope): Code {
     const checked = (given: Code, start: Code) =>
       js`${count} = ${this.program.use({ checkedCount })}(${given}, ${start});`;
     if (length.kind === "field" || length.kind === "formula") {
       const [find, given] = lookUpCode(this.program, length, scope, js`at`);
-      return [js`${find}\nconst ${checked(given, js`at`)}`, count];
+      return js`${find}\nconst ${checked(given, js`at`)}`;
     }
-    if (length.kind === "encoded")
-      return [js`let ${count};\n${this.derived(length.type, count, scope, (start) => checked(count, start))}`, count];
-    const inner = { ...scope, endian: length.endian ?? scope.endian };
-    const read =
-      length.type.signed || length.type.big
-        ? this.derived(length.type, count, inner, (start) => checked(count, start))
-        : this.integer(length.type, count, inner);
-    return [js`let ${count};\n${read}`, count];
+    const endian = (length.kind === "prefix" && length.endian) || scope.endian;
+    return js`let ${count};\n${this.derived(length.type, count, { ...scope, endian }, (start) => checked(count, start))}`;
   }
 
   /** Reads a length of items of `width` bytes, runs `use` on those from `at` to their end, and moves past them. */

@@ -21,7 +21,7 @@ import {
   zeroFor,
 } from "../plan/backfill.js";
 import type { Step } from "../plan/layout.js";
-import { bitWidthOf, isOrdinary, layoutOf, stepSize, sum, takesRest } from "../plan/layout.js";
+import { bitWidthOf, layoutOf, stepSize, sum, takesRest } from "../plan/layout.js";
 import { checksumOver, confirmWanted, fillStep, hideUnknown, isPresent, isWanted } from "../runtime/backfill.js";
 import { paddingTo } from "../runtime/lengths.js";
 import { packBits } from "./bits.js";
@@ -60,7 +60,7 @@ export class FieldWriter {
   all(): Code {
     const { compiler, schema, path, plan } = this;
     const { program } = compiler;
-    const { steps } = layoutOf(schema);
+    const { steps, isOrdinary } = layoutOf(schema);
     // Neighbours of bounded size share one capacity check.
     const rooms = isIrregular(schema)
       ? steps.map(() => Infinity)
@@ -71,8 +71,18 @@ export class FieldWriter {
       const stop = startsRun ? rooms.indexOf(Infinity, index) : index;
       const run = rooms.slice(index, stop < 0 ? undefined : stop);
       return js`${startsRun ? reserve(sum(run, Number)) : NOTHING}
-        ${isOrdinary(schema, step) ? this.ordinary(step.fields[0], covered) : this.step(step, index, covered)}`;
+        ${isOrdinary ? this.ordinary(step.fields[0], covered) : this.step(step, index, covered)}`;
     });
+    return js`let ${path} = "";
+      ${this.origin ? js`const ${this.origin} = at;` : NOTHING}
+      ${plan.hasGaps ? js`const ${this.bounds} = [];` : NOTHING}
+      ${atPath(program, path, isOrdinary ? lines : [...lines, ...this.finish()])}`;
+  }
+
+  /** Fills in the checksums, and keeps the object as a reader will get it. */
+  private finish(): Code[] {
+    const { compiler, schema, plan } = this;
+    const { program } = compiler;
     const checksums = plan.checksums.map((coverage) => {
       const made = js`${program.use({ checksumOver })}(writer.buffer, ${this.bounds}, ${program.bind(coverage, "coverage")})`;
       return js`if (${program.use({ isPresent })}(${this.bounds}, ${coverage.step})) {
@@ -83,10 +93,7 @@ export class FieldWriter {
     const derived = made
       ? js`${looksDeep(compiler.root) ? js`state.remember(${this.owner}, ${made})` : made};`
       : NOTHING;
-    return js`let ${path} = "";
-      ${this.origin ? js`const ${this.origin} = at;` : NOTHING}
-      ${plan.hasGaps ? js`const ${this.bounds} = [];` : NOTHING}
-      ${atPath(program, path, [...lines, ...checksums, derived])}`;
+    return [...checksums, derived];
   }
 
   private ordinary(field: Field, covered: boolean): Code {

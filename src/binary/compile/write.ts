@@ -27,7 +27,7 @@ import type {
 } from "../../runtime/model.js";
 import { isCounted } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
-import { STRING } from "../../runtime/scalars.js";
+import { STRING, VARINT_PREFIX } from "../../runtime/scalars.js";
 import { constantToWrite } from "../../runtime/values.js";
 import { children, holdsShared } from "../../schema/graph.js";
 import { gapOf, isIrregular } from "../plan/backfill.js";
@@ -243,6 +243,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
   }
 
   count(length: Length, count: Code, counted: "bytes" | "items", scope: Scope): Code {
+    if (length === VARINT_PREFIX) return this.prefix(VARINT_PREFIX, count, scope);
     if (length.kind === "encoded") return this.value(length.type, count, { ...scope, covered: false });
     return js`${this.checkCount(length, count, counted, scope)}
       ${length.kind === "prefix" ? this.prefix(length, count, scope) : NOTHING}`;

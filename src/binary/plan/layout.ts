@@ -30,6 +30,8 @@ export interface Layout {
   readonly alignment: number;
   /** Some field depends on the values of earlier ones. */
   readonly looksBack: boolean;
+  /** Each step is one field that depends on nothing around it. The compilers take a short way for those. */
+  readonly isOrdinary: boolean;
 }
 
 /** The width of a bit field, through the types that may wrap one. It is 0 for anything else. */
@@ -218,7 +220,7 @@ export function bitRunAt(steps: readonly Step[], index: number): number | undefi
 }
 
 /** Pads steps as a C compiler does, with no alignment above `most`. */
-function aligned(packed: readonly Step[], most: number, looksBack: boolean): Layout {
+function aligned(packed: readonly Step[], most: number): Pick<Layout, "steps" | "tail" | "alignment"> {
   let alignment = 1;
   let offset = 0;
   const gapTo = (multiple: number) => (offset < Infinity ? (multiple - (offset % multiple)) % multiple : 0);
@@ -233,7 +235,7 @@ function aligned(packed: readonly Step[], most: number, looksBack: boolean): Lay
     offset += gap + size;
     return { ...step, padding: step.padding + gap };
   });
-  return { steps, tail: gapTo(alignment), alignment, looksBack };
+  return { steps, tail: gapTo(alignment), alignment };
 }
 
 const layouts = new WeakMap<ObjectSchema, Layout>();
@@ -250,15 +252,14 @@ export function layoutOf(schema: ObjectSchema): Layout {
       refersBack(field.type) ||
       (field !== schema.fields.at(-1) && takesRest(field.type)),
   );
-  const steps = stepsOf(schema);
-  layout = schema.align > 1 ? aligned(steps, schema.align, looksBack) : { steps, tail: 0, alignment: 1, looksBack };
+  const packed = stepsOf(schema);
+  const { steps, tail, alignment } =
+    schema.align > 1 ? aligned(packed, schema.align) : { steps: packed, tail: 0, alignment: 1 };
+  const isOrdinary =
+    !looksBack && steps.every(({ padding, bits, fields }) => padding === 0 && bits === 0 && !fields[0].multiple);
+  layout = { steps, tail, alignment, looksBack, isOrdinary };
   layouts.set(schema, layout);
   return layout;
-}
-
-/** Says whether a step is one field that depends on nothing around it. The compilers take a short way for those. */
-export function isOrdinary(schema: ObjectSchema, { padding, bits, fields }: Step): boolean {
-  return padding === 0 && bits === 0 && !fields[0].multiple && !layoutOf(schema).looksBack;
 }
 
 /** Says whether only the message can tell if an array's items take any bytes. Each empty one is then counted alone. */
