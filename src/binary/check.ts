@@ -130,8 +130,7 @@ function checkSharing(schema: Schema, path: string): void {
     );
 }
 
-function checkType(schema: Schema, path: string): void {
-  const inside = children(schema);
+function checkType(schema: Schema, inside: readonly Schema[], path: string): void {
   if (schema.kind === "tuple" && inside.slice(0, -1).some(takesRest)) {
     throw refuse(path, `an item comes after one that takes the "rest"; move that last, ${REST_CURE}`);
   }
@@ -173,8 +172,9 @@ export function checkedLayout(root: Schema): Schema {
     if (schema.kind === "constant")
       valueChecks.push(() => checkDeclared("constant", path, () => checkFit(schema, undefined)));
     if (schema.kind !== "object") {
-      for (const child of children(schema)) visit(child, path, isBits || isBitArray(schema));
-      checkType(schema, path);
+      const inside = children(schema);
+      for (const child of inside) visit(child, path, isBits || isBitArray(schema));
+      if (inside.length > 0) checkType(schema, inside, path);
       if (isGraph) checkSharing(schema, path);
     } else if (!seen.has(schema)) {
       seen.add(schema);
@@ -185,7 +185,7 @@ export function checkedLayout(root: Schema): Schema {
         if (field.makeDefault)
           valueChecks.push(() => checkDeclaredDefault(field, place, (value) => checkFit(field.type, value)));
       }
-      checkObject(schema, owner);
+      if (schema.align > 1 || schema.extensible || !layoutOf(schema).isOrdinary) checkObject(schema, owner);
       if (backfillOf(schema).hasGaps)
         checkBackfill(
           schema,

@@ -2,14 +2,18 @@ import type { IntegerType } from "../bytes/integers.js";
 import { INTEGERS } from "../bytes/integers.js";
 import type { FloatType } from "../bytes/primitives.js";
 import { F32, F64 } from "../bytes/primitives.js";
-import * as LOGICAL_TYPES from "../runtime/logical/index.js";
+import { decimal } from "../runtime/logical/decimal.js";
+import { char, ticks } from "../runtime/logical/dotnet.js";
+import { guid, uuid } from "../runtime/logical/guid.js";
+import { json } from "../runtime/logical/json.js";
+import { asNumber, scaled } from "../runtime/logical/numbers.js";
 import type { Schema } from "../runtime/model.js";
 import { BOOL, DATE } from "../runtime/scalars.js";
 
 /** Makes a logical type that takes arguments. */
 export type LogicalFactory = (inner: Schema, options: unknown, path: string) => Schema;
 
-/** The scalars and the logical types, by name. */
+/** The scalars and the logical types, by the names that their decorators give. */
 export const SCALARS: Readonly<Record<string, Schema | LogicalFactory>> = {
   ...INTEGERS,
   f32: F32,
@@ -18,7 +22,14 @@ export const SCALARS: Readonly<Record<string, Schema | LogicalFactory>> = {
   flag: { kind: "bool", bit: true },
   date: DATE,
   interned: { kind: "interned" },
-  ...LOGICAL_TYPES,
+  decimal,
+  char,
+  ticks,
+  guid,
+  uuid,
+  json,
+  asNumber,
+  scaled,
 };
 
 /** The element of each typed array, by the class's name. */

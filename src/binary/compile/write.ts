@@ -96,10 +96,10 @@ export class BinaryWriteCompiler extends BinaryCompiler {
   value(schema: Schema, value: Code, scope: WriteScope): Code {
     if (scope.cursor) return this.kind(schema, value, scope);
     const room = this.roomOf(schema);
-    if (room === Infinity) return this.kind(schema, value, { ...scope, covered: false });
-    if (scope.covered) return this.kind(schema, value, scope);
-    return js`${reserve(room)}
-      ${this.kind(schema, value, { ...scope, covered: true })}`;
+    const covered = room < Infinity;
+    if (covered === scope.covered) return this.kind(schema, value, scope);
+    const code = this.kind(schema, value, { ...scope, covered });
+    return covered ? js`${reserve(room)}\n${code}` : code;
   }
 
   private kind(schema: Schema, value: Code, scope: WriteScope): Code {
