@@ -7,21 +7,19 @@ import type { Field, ObjectSchema, Schema } from "../runtime/model.js";
 import { isCounted } from "../runtime/model.js";
 import { fieldSegment, rootName } from "../runtime/paths.js";
 import { checkDeclared, checkDeclaredDefault } from "../schema/declared-values.js";
-import { children, dependenciesOf, holdsShared, offersParent, reachable, wantsParent } from "../schema/graph.js";
+import {
+  children,
+  dependenciesOf,
+  holdsShared,
+  offersParent,
+  reachable,
+  refersBack,
+  wantsParent,
+} from "../schema/graph.js";
 import { interpretRead } from "./interpret/read.js";
 import { interpretWrite } from "./interpret/write.js";
 import { backfillOf, checkBackfill } from "./plan/backfill.js";
-import {
-  bitRunAt,
-  bitWidthOf,
-  fixedSizeOf,
-  isBitArray,
-  layoutOf,
-  leastSizeOf,
-  refersBack,
-  sum,
-  takesRest,
-} from "./plan/layout.js";
+import { bitRunAt, bitWidthOf, fixedSizeOf, isBitArray, layoutOf, leastSizeOf, sum, takesRest } from "./plan/layout.js";
 
 function refuse(path: string, reason: string): SchemaError {
   return new SchemaError("layout", reason, { path });

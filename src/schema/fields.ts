@@ -46,9 +46,8 @@ function infer({ name, prototype, designType }: FieldRecord, path: string): Type
 }
 
 /** Every object inherits `constructor`, `toString` and their kin. An inherited function is not a field's value. */
-function accessByName(name: string): Access | undefined {
+function inheritedAccess(name: string): Access {
   if (name === "__proto__") return PROTO_ACCESS;
-  if (!(name in Object.prototype)) return undefined;
   return {
     get(owner) {
       const value: unknown = Reflect.get(owner, name);
@@ -143,7 +142,9 @@ export function buildField(record: FieldRecord, site: Site, resolve: (type: Type
   const field: Field = {
     name: record.name,
     type,
-    access: record.access ?? accessByName(record.name),
+    access:
+      record.access ??
+      (record.name === "__proto__" || record.name in Object.prototype ? inheritedAccess(record.name) : undefined),
     padding: undefined,
     multiple: undefined,
     when: undefined,

@@ -92,13 +92,21 @@ export function partsOf(type: Schema): Schema[] {
   return type.kind === "object" ? [type] : [type, ...children(type).flatMap(partsOf)];
 }
 
+/** The earlier field or the function that a node itself depends on. */
+function sourceOf(part: Schema): FieldReference | Formula | undefined {
+  const source =
+    part.kind === "choice" ? part.field : part.kind === "placed" ? part.offset : "length" in part && part.length;
+  return source && (source.kind === "field" || source.kind === "formula") ? source : undefined;
+}
+
 /** Lists the earlier fields and the functions that a field's type depends on. */
 export function dependenciesOf(type: Schema): (FieldReference | Formula)[] {
-  return partsOf(type).flatMap((part) => {
-    const source =
-      part.kind === "choice" ? part.field : part.kind === "placed" ? part.offset : "length" in part && part.length;
-    return source && (source.kind === "field" || source.kind === "formula") ? [source] : [];
-  });
+  return partsOf(type).flatMap((part) => sourceOf(part) ?? []);
+}
+
+/** Says whether a type needs the earlier fields of the object that holds it. */
+export function refersBack(type: Schema): boolean {
+  return type.kind === "object" ? wantsParent(type) : sourceOf(type) !== undefined || children(type).some(refersBack);
 }
 
 /** Says whether one of an object's functions takes the enclosing object. */

@@ -10,6 +10,7 @@ import {
   joinedParts,
   putEntry,
 } from "../../codegen/collections.js";
+import type { Program } from "../../codegen/program.js";
 import { expect } from "../../codegen/scalars.js";
 import { duplicate } from "../../runtime/collections.js";
 import { LONGEST_ARRAY, tooLong } from "../../runtime/limits.js";
@@ -35,6 +36,18 @@ function canExceed(length: Length, most: number): boolean {
   return (length.kind === "fixed" ? length.count : length.kind === "prefix" ? length.type.max : Infinity) > most;
 }
 
+function newPart(left: Code): Code {
+  return js`new Array(Math.min(${left}, ${PART_LENGTH}))`;
+}
+
+/** Puts a part of a long list aside once it is full, and starts another in `target`. */
+function nextPart(program: Program, parts: Code, target: Code, index: Code, count: Code): Code {
+  return js`if ((${index} & ${PART_LENGTH - 1}) === 0 && ${index} > 0) {
+    ${parts} = ${program.use({ addPart })}(${parts}, ${target});
+    ${target} = ${newPart(js`${count} - ${index}`)};
+  }`;
+}
+
 export function readCollection(
   compiler: BinaryReadCompiler,
   schema: ListSchema | MapSchema,
@@ -52,15 +65,13 @@ export function readCollection(
   const isSized = schema.kind === "array" && counted && !itemsMayBeEmpty(schema);
   const parts =
     isSized && !reuse && canExceed(length, PART_LENGTH) && holdsObjects(schema) ? program.local("parts") : undefined;
-  const newPart = (done?: Code) => js`new Array(Math.min(${done ? js`${count} - ${done}` : count}, ${PART_LENGTH}))`;
   const place = parts ? js`${index} & ${PART_LENGTH - 1}` : index;
-  const nextPart = () => js`if ((${place}) === 0 && ${index} > 0) {
-    ${parts} = ${program.use({ addPart })}(${parts}, ${target});
-    ${target} = ${newPart(index)};
-  }`;
   const body =
     "item" in schema
-      ? [parts ? nextPart() : NOTHING, readItem(compiler, schema, target, place, scope)]
+      ? [
+          parts ? nextPart(program, parts, target, index, count) : NOTHING,
+          readItem(compiler, schema, target, place, scope),
+        ]
       : readEntry(compiler, schema, target, index, scope);
   let goesOn = counted ? js`${index} < ${count}` : js`at < end`;
   if (length.kind === "terminator") goesOn = js`!${program.use({ isTerminator })}(reader, at, ${length.byte})`;
@@ -70,7 +81,7 @@ export function readCollection(
     ${body}
     ${length.kind === "until" ? js`if (${program.bind(length.isLast, "isLast")}(${target}[${index}], at)) break;` : NOTHING}
   }`;
-  const made = parts ? newPart() : isSized ? js`new Array(${count})` : emptyCollection(schema.kind);
+  const made = parts ? newPart(count) : isSized ? js`new Array(${count})` : emptyCollection(schema.kind);
   return js`${counted ? [readCount, checkCount(compiler, schema, count), compiler.charge(count)] : NOTHING}
     ${isSized && canExceed(length, LONGEST_ARRAY) ? js`if (${count} > ${LONGEST_ARRAY}) throw ${program.use({ tooLong })}(${LONGEST_ARRAY}, at);` : NOTHING}
     ${reuse?.openArray(target, isSized ? count : undefined, made) ?? js`${target} = ${made};`}

@@ -10,7 +10,7 @@ import type {
   StringSchema,
 } from "../../runtime/model.js";
 import { isCounted, withoutLayout } from "../../runtime/model.js";
-import { children, dependenciesOf, memoized, offersParent, partsOf, reachable } from "../../schema/graph.js";
+import { children, memoized, partsOf, reachable, refersBack } from "../../schema/graph.js";
 
 /** One stretch of an object's bytes: a field, or bit fields that together end on a byte. */
 export interface Step {
@@ -53,11 +53,6 @@ export function bitWidthOf(schema: Schema): number {
 export function isLiteral(schema: Schema): boolean {
   return schema.kind === "constant" && schema.literal;
 }
-
-/** Says whether a type needs the earlier fields of the object that holds it. */
-export const refersBack: (schema: Schema) => boolean = memoized(
-  (schema) => dependenciesOf(schema).length > 0 || offersParent(schema),
-);
 
 /** Says whether a type is an array of bit fields. Outside a run of those, it fills its last byte with zeros. */
 export function isBitArray(schema: Schema): schema is ListSchema {
@@ -188,24 +183,29 @@ function alignmentOf(schema: Schema): number {
   return [2, 4, 8].includes(fixedSizeOf(schema)) ? fixedSizeOf(schema) : 1;
 }
 
+/** A bit field joins the step before it, unless that ends on a byte or padding comes between. */
+function addBitField(steps: Step[], field: Field, bits: number): void {
+  const open = steps.at(-1);
+  const hasCursor =
+    bits > 32 ||
+    field.computed === true ||
+    partsOf(field.type).some(({ kind }) => kind === "array" || kind === "choice");
+  if (open && open.bits % 8 !== 0 && (field.padding ?? field.multiple) === undefined) {
+    steps[steps.length - 1] = {
+      ...open,
+      fields: [...open.fields, field],
+      bits: open.bits + bits,
+      hasCursor: hasCursor || open.hasCursor,
+    };
+  } else steps.push({ padding: field.padding ?? 0, fields: [field], bits, hasCursor });
+}
+
 function stepsOf({ fields }: ObjectSchema): Step[] {
   const steps: Step[] = [];
   for (const field of fields) {
     const bits = bitWidthOf(field.type);
-    const open = steps.at(-1);
-    const hasCursor =
-      bits > 0 &&
-      (bits > 32 ||
-        field.computed === true ||
-        partsOf(field.type).some(({ kind }) => kind === "array" || kind === "choice"));
-    if (open && open.bits % 8 !== 0 && bits > 0 && (field.padding ?? field.multiple) === undefined) {
-      steps[steps.length - 1] = {
-        ...open,
-        fields: [...open.fields, field],
-        bits: open.bits + bits,
-        hasCursor: hasCursor || open.hasCursor,
-      };
-    } else steps.push({ padding: field.padding ?? 0, fields: [field], bits, hasCursor });
+    if (bits === 0) steps.push({ padding: field.padding ?? 0, fields: [field], bits, hasCursor: false });
+    else addBitField(steps, field, bits);
   }
   return steps;
 }
