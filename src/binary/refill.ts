@@ -50,20 +50,13 @@ function refillOf({ routines, schema, settings }: Origin): Refill {
   return (reader, target) => interpretRefill(schema, settings, reader, target);
 }
 
-/** Makes the `json` values of each message share `maxItems`, as `deserialize` does. */
-function withAllowance(refill: Refill, maxItems: number): Refill {
-  if (maxItems === Infinity) return refill;
-  const read = withJsonAllowance((call: Parameters<Refill>) => refill(...call), maxItems);
-  return (...call) => read(call);
-}
-
 /** Adds `deserializeInto` to a codec. It is built at its own first call. */
 export function widened(codec: Codec<unknown>, origin: Origin): PositionalCodec<unknown> {
   let refill: Refill | undefined;
   return Object.freeze({
     ...codec,
     deserializeInto(input: ByteSource, target: unknown) {
-      refill ??= withAllowance(refillOf(origin), origin.settings.maxItems);
+      refill ??= withJsonAllowance(refillOf(origin), origin.settings.maxItems);
       const reader = borrowReader(asBytes(input));
       try {
         const value = refill(reader, target);

@@ -43,16 +43,16 @@ export function countJsonItems(count: number, offset: number): void {
 }
 
 /** Makes the `json` values that each call of `read` meets share an allowance of `maxItems`. */
-export function withJsonAllowance<Input, Value>(
-  read: (input: Input) => Value,
+export function withJsonAllowance<Input extends unknown[], Value>(
+  read: (...input: Input) => Value,
   maxItems: number,
-): (input: Input) => Value {
+): (...input: Input) => Value {
   if (maxItems === Infinity) return read;
-  return (input) => {
+  return (...input) => {
     const outer = jsonAllowance;
     jsonAllowance = { itemsLeft: maxItems, maxItems };
     try {
-      return read(input);
+      return read(...input);
     } finally {
       jsonAllowance = outer;
     }

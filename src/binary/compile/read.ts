@@ -35,7 +35,7 @@ import { isCounted } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
 import { STRING } from "../../runtime/scalars.js";
 import { checkConstant } from "../../runtime/values.js";
-import { holdsShared } from "../../schema/graph.js";
+import { children, holdsShared } from "../../schema/graph.js";
 import { fixedSizeOf, holdsPlaced, isBitArray, isSharedRoot, needsState, prepaidSizeOf } from "../plan/layout.js";
 import { GraphReadState } from "../runtime/graph.js";
 import { checkedCount, findByte } from "../runtime/lengths.js";
@@ -169,18 +169,18 @@ export class BinaryReadCompiler extends BinaryCompiler {
   /** Reads a type that travels as another. */
   private view(schema: LogicalSchema | ConvertedSchema | ConstantSchema, target: Code, scope: ReadScope): Code {
     const { program } = this;
-    if (schema.kind === "logical") {
-      const from = program.bind(schema.binary.from, `to${titleOf(schema.name)}`);
+    if (schema.kind !== "constant") {
+      const isLogical = schema.kind === "logical";
+      const from = isLogical
+        ? program.bind(schema.binary.from, `to${titleOf(schema.name)}`)
+        : program.bind(schema.from, "fromWire");
+      const order = isLogical && js`${scope.endian === "little"}`;
       return this.derived(
-        schema.binary.type,
+        children(schema)[0],
         target,
         scope,
-        (start) => js`${target} = ${from}(${target}, ${start}, ${scope.endian === "little"});`,
+        (start) => js`${target} = ${from}(${list(target, start, order)});`,
       );
-    }
-    if (schema.kind === "converted") {
-      const from = program.bind(schema.from, "fromWire");
-      return this.derived(schema.inner, target, scope, (start) => js`${target} = ${from}(${target}, ${start});`);
     }
     if (schema.literal) return js`${target} = ${schema.value as Literal};`;
     const [check, type] = [program.use({ checkConstant }), program.bind(schema, "constantType")];
