@@ -128,6 +128,7 @@ function checkSharing(schema: Schema, path: string): void {
     );
 }
 
+/** Checks how a type holds those `inside` it. */
 function checkType(schema: Schema, inside: readonly Schema[], path: string): void {
   if (schema.kind === "tuple" && inside.slice(0, -1).some(takesRest)) {
     throw refuse(path, `an item comes after one that takes the "rest"; move that last, ${REST_CURE}`);
@@ -183,6 +184,7 @@ export function checkedLayout(root: Schema): Schema {
         if (field.makeDefault)
           valueChecks.push(() => checkDeclaredDefault(field, place, (value) => checkFit(field.type, value)));
       }
+      // Its rules concern alignment, bit fields and the "rest". An ordinary class can have only the last, at its end.
       if (schema.align > 1 || schema.extensible || !layoutOf(schema).isOrdinary) checkObject(schema, owner);
       if (backfillOf(schema).hasGaps)
         checkBackfill(

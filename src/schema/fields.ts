@@ -142,6 +142,7 @@ export function buildField(record: FieldRecord, site: Site, resolve: (type: Type
   const field: Field = {
     name: record.name,
     type,
+    // A host may have deleted `__proto__` from the prototype.
     access:
       record.access ??
       (record.name === "__proto__" || record.name in Object.prototype ? inheritedAccess(record.name) : undefined),

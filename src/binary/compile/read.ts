@@ -7,7 +7,7 @@ import { INTEGERS } from "../../bytes/integers.js";
 import { dateAt } from "../../bytes/primitives.js";
 import { readCharacter, readString } from "../../bytes/text-read.js";
 import { enumFromWire } from "../../codegen/checks.js";
-import { type Code, js, list, NOTHING, plus } from "../../codegen/code.js";
+import { type Code, js, NOTHING, plus } from "../../codegen/code.js";
 import { chargeItems, startCounting } from "../../codegen/collections.js";
 import { lookUpCode, switchOnCase } from "../../codegen/fields.js";
 import { titleOf } from "../../codegen/names.js";
@@ -35,7 +35,7 @@ import { isCounted } from "../../runtime/model.js";
 import { rootName } from "../../runtime/paths.js";
 import { STRING } from "../../runtime/scalars.js";
 import { checkConstant } from "../../runtime/values.js";
-import { children, holdsShared } from "../../schema/graph.js";
+import { holdsShared } from "../../schema/graph.js";
 import { fixedSizeOf, holdsPlaced, isBitArray, isSharedRoot, needsState, prepaidSizeOf } from "../plan/layout.js";
 import { GraphReadState } from "../runtime/graph.js";
 import { checkedCount, findByte } from "../runtime/lengths.js";
@@ -88,7 +88,7 @@ export class BinaryReadCompiler extends BinaryCompiler {
         return js`${target} = ${program.use({ readString })}(reader, at); at = reader.offset;`;
       case "bytes":
       case "typedArray":
-        return this.memory(schema, target, scope);
+        return this.binaryArray(schema, target, scope);
       case "interned":
         return js`${target} = state.readInterned(reader, at); at = reader.offset;`;
       case "date":
@@ -96,7 +96,7 @@ export class BinaryReadCompiler extends BinaryCompiler {
       case "logical":
       case "converted":
       case "constant":
-        return this.view(schema, target, scope);
+        return this.converted(schema, target, scope);
       case "enum":
         return this.derived(schema.base, target, scope, (start) => enumFromWire(program, schema, target, start));
       case "presence": {
@@ -145,16 +145,22 @@ export class BinaryReadCompiler extends BinaryCompiler {
       ${target} = ${target} === 1;`;
   }
 
-  private memory(schema: BytesSchema | TypedArraySchema, target: Code, scope: Scope): Code {
+  private binaryArray(schema: BytesSchema | TypedArraySchema, target: Code, scope: Scope): Code {
     const { program } = this;
-    const isBytes = schema.kind === "bytes";
-    const rest = isBytes ? [] : [program.bind(schema.arrayClass, "ArrayClass"), js`${scope.endian === "little"}`];
+    const { zeroCopy } = this.settings;
+    if (schema.kind === "bytes")
+      return this.block(
+        schema.length,
+        1,
+        scope,
+        (stop) => js`${target} = ${program.use({ readBytes })}(reader, at, ${stop}, ${zeroCopy});`,
+      );
+    const rest = js`${program.bind(schema.arrayClass, "ArrayClass")}, ${scope.endian === "little"}, ${zeroCopy}`;
     return this.block(
       schema.length,
-      isBytes ? 1 : schema.item.bits / 8,
+      schema.item.bits / 8,
       scope,
-      (stop) =>
-        js`${target} = ${program.use(isBytes ? { readBytes } : { readElements })}(reader, at, ${list(stop, ...rest)}, ${this.settings.zeroCopy});`,
+      (stop) => js`${target} = ${program.use({ readElements })}(reader, at, ${stop}, ${rest});`,
     );
   }
 
@@ -167,20 +173,20 @@ export class BinaryReadCompiler extends BinaryCompiler {
   }
 
   /** Reads a type that travels as another. */
-  private view(schema: LogicalSchema | ConvertedSchema | ConstantSchema, target: Code, scope: ReadScope): Code {
+  private converted(schema: LogicalSchema | ConvertedSchema | ConstantSchema, target: Code, scope: ReadScope): Code {
     const { program } = this;
-    if (schema.kind !== "constant") {
-      const isLogical = schema.kind === "logical";
-      const from = isLogical
-        ? program.bind(schema.binary.from, `to${titleOf(schema.name)}`)
-        : program.bind(schema.from, "fromWire");
-      const order = isLogical && js`${scope.endian === "little"}`;
+    if (schema.kind === "logical") {
+      const from = program.bind(schema.binary.from, `to${titleOf(schema.name)}`);
       return this.derived(
-        children(schema)[0],
+        schema.binary.type,
         target,
         scope,
-        (start) => js`${target} = ${from}(${list(target, start, order)});`,
+        (start) => js`${target} = ${from}(${target}, ${start}, ${scope.endian === "little"});`,
       );
+    }
+    if (schema.kind === "converted") {
+      const from = program.bind(schema.from, "fromWire");
+      return this.derived(schema.inner, target, scope, (start) => js`${target} = ${from}(${target}, ${start});`);
     }
     if (schema.literal) return js`${target} = ${schema.value as Literal};`;
     const [check, type] = [program.use({ checkConstant }), program.bind(schema, "constantType")];

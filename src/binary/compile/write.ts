@@ -117,7 +117,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
           ${schema === STRING ? js`at = ${program.use({ writeString })}(writer, at, ${value});` : this.string(schema, value, scope)}`;
       case "bytes":
       case "typedArray":
-        return this.memory(schema, value, scope);
+        return this.binaryArray(schema, value, scope);
       case "interned":
         return js`${checkValue(program, schema, value)}
           at = state.writeInterned(writer, at, ${value});`;
@@ -126,7 +126,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
       case "logical":
       case "converted":
       case "constant":
-        return this.view(schema, value, scope);
+        return this.converted(schema, value, scope);
       case "enum": {
         const [check, number] = enumToWire(program, schema, value);
         return js`${check}
@@ -166,7 +166,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
     }
   }
 
-  private memory(schema: BytesSchema | TypedArraySchema, value: Code, scope: Scope): Code {
+  private binaryArray(schema: BytesSchema | TypedArraySchema, value: Code, scope: Scope): Code {
     const { program } = this;
     const { length } = schema;
     if (schema.kind === "typedArray") {
@@ -189,7 +189,7 @@ export class BinaryWriteCompiler extends BinaryCompiler {
   }
 
   /** Writes a type that travels as another. */
-  private view(schema: LogicalSchema | ConvertedSchema | ConstantSchema, value: Code, scope: WriteScope): Code {
+  private converted(schema: LogicalSchema | ConvertedSchema | ConstantSchema, value: Code, scope: WriteScope): Code {
     const { program } = this;
     if (schema.kind === "constant" && schema.literal) {
       return js`if (${value} !== ${schema.value as Literal}) ${program.use({ constantToWrite })}(${program.bind(schema, "literalType")}, ${value});`;

@@ -17,7 +17,7 @@ export interface Step {
   /** The bytes to skip first, from `@padding` and alignment. */
   readonly padding: number;
   readonly fields: readonly Field[];
-  /** How many bits the fields share. It is 0 for an ordinary field. */
+  /** How many bits the fields share. It is 0 for a field that is no bit field. */
   readonly bits: number;
   /** The bit fields' places or widths are not all plain numbers, so they go through a `BitCursor`. */
   readonly hasCursor: boolean;
