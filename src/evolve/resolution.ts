@@ -6,6 +6,7 @@ import { blankInstance, canBeMissing, missingValue, setField } from "../runtime/
 import type { Field, Formula, ObjectSchema, Schema } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
 import { fieldSegment, rootName } from "../runtime/paths.js";
+import { UNANNOTATED } from "../schema/fields.js";
 import { Changes } from "./changes.js";
 import { Describer, holdsConversion, isReferredTo, objectLayout } from "./describe.js";
 import { VARIANT_MARK } from "./description.js";
@@ -30,13 +31,7 @@ function addedField(field: Field): Field | undefined {
   return {
     ...field,
     type: isPrimitive ? given(make(0)) : thenConverted(given(0), (_, offset) => make(offset)),
-    padding: undefined,
-    multiple: undefined,
-    when: undefined,
-    whenWantsParent: false,
-    computed: false,
-    checksum: undefined,
-    makeDefault: undefined,
+    ...UNANNOTATED,
   };
 }
 

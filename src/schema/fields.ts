@@ -82,6 +82,17 @@ function checksumOf(given: unknown, { path, names }: Site): Checksum {
   return Object.freeze({ compute: guarded("the checksum", compute as Checksum["compute"]), from, to, fill });
 }
 
+/** What a field is like where no annotation says otherwise. */
+export const UNANNOTATED = {
+  padding: undefined,
+  multiple: undefined,
+  when: undefined,
+  whenWantsParent: false,
+  computed: false,
+  checksum: undefined,
+  makeDefault: undefined,
+} as const;
+
 /** Checks a field's annotations, and returns what they make of it. */
 function annotated({ type, annotations }: Field, site: Site): Partial<Field> {
   const refuse = (reason: string) => new SchemaError("declaration", reason, { path: site.path });
@@ -146,13 +157,7 @@ export function buildField(record: FieldRecord, site: Site, resolve: (type: Type
     access:
       record.access ??
       (record.name === "__proto__" || record.name in Object.prototype ? inheritedAccess(record.name) : undefined),
-    padding: undefined,
-    multiple: undefined,
-    when: undefined,
-    whenWantsParent: false,
-    computed: false,
-    checksum: undefined,
-    makeDefault: undefined,
+    ...UNANNOTATED,
     annotations,
   };
   return Object.freeze(annotations.size === 0 ? field : Object.assign(field, annotated(field, site)));
