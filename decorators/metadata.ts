@@ -207,6 +207,5 @@ export function lineage(target: object): ClassRecord[] {
 
 /** The name in the source. esbuild compiles a class `Dog` that mentions itself to one named `_Dog`. */
 export function nameOf(target: { readonly name: unknown }): string {
-  const name = typeof target.name === "string" ? target.name : "";
-  return name[0] === "_" && name[1] >= "A" && name[1] <= "Z" ? name.slice(1) : name;
+  return typeof target.name === "string" ? target.name.replace(/^_(?=[A-Z])/, "") : "";
 }

@@ -128,8 +128,8 @@ function checkSharing(schema: Schema, path: string): void {
     );
 }
 
-/** Checks how a type holds those `inside` it. */
-function checkType(schema: Schema, inside: readonly Schema[], path: string): void {
+function checkType(schema: Schema, path: string): void {
+  const inside = children(schema);
   if (schema.kind === "tuple" && inside.slice(0, -1).some(takesRest)) {
     throw refuse(path, `an item comes after one that takes the "rest"; move that last, ${REST_CURE}`);
   }
@@ -171,9 +171,8 @@ export function checkedLayout(root: Schema): Schema {
     if (schema.kind === "constant")
       valueChecks.push(() => checkDeclared("constant", path, () => checkFit(schema, undefined)));
     if (schema.kind !== "object") {
-      const inside = children(schema);
-      for (const child of inside) visit(child, path, isBits || isBitArray(schema));
-      if (inside.length > 0) checkType(schema, inside, path);
+      for (const child of children(schema)) visit(child, path, isBits || isBitArray(schema));
+      checkType(schema, path);
       if (isGraph) checkSharing(schema, path);
     } else if (!seen.has(schema)) {
       seen.add(schema);
@@ -184,8 +183,7 @@ export function checkedLayout(root: Schema): Schema {
         if (field.makeDefault)
           valueChecks.push(() => checkDeclaredDefault(field, place, (value) => checkFit(field.type, value)));
       }
-      // Its rules concern alignment, bit fields and the "rest". An ordinary class can have only the last, at its end.
-      if (schema.align > 1 || schema.extensible || !layoutOf(schema).isOrdinary) checkObject(schema, owner);
+      checkObject(schema, owner);
       if (backfillOf(schema).hasGaps)
         checkBackfill(
           schema,

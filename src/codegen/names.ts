@@ -46,9 +46,8 @@ export function wordFor(name: string): string {
 export function claimName(word: string, taken: Map<string, number>, avoided: { has(name: string): boolean }): string {
   let count = taken.get(word) ?? 1;
   let name = word;
-  const last = word[word.length - 1];
   while (taken.has(name) || avoided.has(name) || RESERVED.has(name))
-    name = `${word}${last >= "0" && last <= "9" ? "_" : ""}${++count}`;
+    name = `${word}${/\d$/.test(word) ? "_" : ""}${++count}`;
   taken.set(name, 1).set(word, count);
   return name;
 }

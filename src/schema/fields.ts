@@ -2,14 +2,14 @@ import type { Declaration, ModifierName, TypeDeclaration } from "../../decorator
 import type { Access, FieldRecord } from "../../decorators/metadata.js";
 import { lineage } from "../../decorators/metadata.js";
 import type { ChecksumOptions } from "../../decorators/modifiers.js";
-import { SchemaError, show } from "../errors.js";
+import { show } from "../errors.js";
 import { checkOptions, isCount } from "../options.js";
 import { formula, guarded } from "../runtime/callbacks.js";
 import { copyValue } from "../runtime/equality.js";
 import { PROTO_ACCESS } from "../runtime/instances.js";
 import type { Checksum, Field, Schema } from "../runtime/model.js";
 import type { Site } from "./references.js";
-import { fieldFormula, lengthField } from "./references.js";
+import { fieldFormula, lengthField, refuse } from "./references.js";
 
 /** Applies a modifier. Presence goes outermost and `optional` outside `nullable`, so their order never matters. */
 export function modify(modifier: ModifierName, inner: Schema): Schema {
@@ -32,7 +32,7 @@ const INFERRED = new Map<unknown, TypeDeclaration>([
   [Uint8Array, { kind: "bytes" }],
 ]);
 
-function infer({ name, prototype, designType }: FieldRecord, path: string): TypeDeclaration {
+function infer({ name, prototype, designType }: FieldRecord, site: Site): TypeDeclaration {
   const designed: unknown = designType ?? (prototype && Reflect.getOwnMetadata("design:type", prototype, name));
   const known = INFERRED.get(designed);
   if (known) return known;
@@ -42,7 +42,7 @@ function infer({ name, prototype, designType }: FieldRecord, path: string): Type
       ? `@field cannot choose a wire type for ${designed.name}`
       : "@field found no design:type, which esbuild and tsx never emit, and other compilers only with experimentalDecorators and emitDecoratorMetadata";
   const cure = "write the type instead, such as @f64, @string, @array(u32) or @nested(() => Class)";
-  throw new SchemaError("declaration", `${problem}; ${cure}`, { path });
+  throw refuse(site, `${problem}; ${cure}`);
 }
 
 /** Every object inherits `constructor`, `toString` and their kin. An inherited function is not a field's value. */
@@ -67,16 +67,16 @@ function defaultMaker(value: unknown): Field["makeDefault"] {
 function placed(inner: Schema, given: unknown, multiple: number, site: Site): Schema {
   const { field } = Object(given);
   if (typeof given !== "function" && typeof field !== "string") {
-    throw new SchemaError("declaration", `@at expects { field } or a function, found ${show(given)}`, site);
+    throw refuse(site, `@at expects { field } or a function, found ${show(given)}`);
   }
   const offset = typeof given === "function" ? fieldFormula("the offset", given, site) : lengthField(field, site);
   return Object.freeze({ kind: "placed", inner, offset, multiple });
 }
 
-function checksumOf(given: unknown, { path, names }: Site): Checksum {
+function checksumOf(given: unknown, site: Site): Checksum {
+  const { path, names } = site;
   const { compute, options } = given as Record<string, unknown>;
-  if (typeof compute !== "function")
-    throw new SchemaError("declaration", `@checksum expects a function, found ${show(compute)}`, { path });
+  if (typeof compute !== "function") throw refuse(site, `@checksum expects a function, found ${show(compute)}`);
   const byte = { expected: "a byte", test: (value: unknown) => isCount(value) && value < 256 };
   const { from, to, fill = 0 } = checkOptions<ChecksumOptions>(options, { from: names, to: names, fill: byte }, path);
   return Object.freeze({ compute: guarded("the checksum", compute as Checksum["compute"]), from, to, fill });
@@ -95,25 +95,24 @@ export const UNANNOTATED = {
 
 /** Checks a field's annotations, and returns what they make of it. */
 function annotated({ type, annotations }: Field, site: Site): Partial<Field> {
-  const refuse = (reason: string) => new SchemaError("declaration", reason, { path: site.path });
   const padding = annotations.get("padding");
   const multiple: unknown = Object(padding).to;
   if (annotations.has("padding") && !isCount(padding) && !(isCount(multiple) && multiple > 0)) {
-    throw refuse(`@padding expects a count of bytes or { to }, found ${show(padding)}`);
+    throw refuse(site, `@padding expects a count of bytes or { to }, found ${show(padding)}`);
   }
   const condition = annotations.get("when");
   if (annotations.has("when") && typeof condition !== "function") {
-    throw refuse(`@when expects a function, found ${show(condition)}`);
+    throw refuse(site, `@when expects a function, found ${show(condition)}`);
   }
   const isPlaced = annotations.has("at");
   if (isPlaced && isCount(padding))
-    throw refuse("a field at an offset has nothing before it; remove @padding, or give it { to }");
+    throw refuse(site, "a field at an offset has nothing before it; remove @padding, or give it { to }");
   if (isPlaced) type = placed(type, annotations.get("at"), (multiple as number) ?? 1, site);
   const make = annotations.get("computed");
   if (make !== undefined && typeof make !== "function")
-    throw refuse(`@computed expects nothing or a function, found ${show(make)}`);
+    throw refuse(site, `@computed expects nothing or a function, found ${show(make)}`);
   if (annotations.has("computed") && annotations.has("checksum"))
-    throw refuse("a @checksum is computed already; remove @computed");
+    throw refuse(site, "a @checksum is computed already; remove @computed");
   const when = condition ? formula("the condition", condition as () => unknown) : undefined;
   return {
     type,
@@ -131,22 +130,21 @@ function annotated({ type, annotations }: Field, site: Site): Partial<Field> {
 
 /** Builds a field from the decorators that are stacked on it. */
 export function buildField(record: FieldRecord, site: Site, resolve: (type: TypeDeclaration) => Schema): Field {
-  const { path } = site;
-  const refuse = (reason: string) => new SchemaError("declaration", reason, { path });
   const types: TypeDeclaration[] = [];
   const modifiers = new Set<ModifierName>();
   const annotations = new Map<string, unknown>();
   for (const declaration of record.declarations as readonly Declaration[]) {
     if (declaration.kind === "modifier") modifiers.add(declaration.modifier);
-    else if (declaration.kind === "inferred") types.push(infer(record, path));
+    else if (declaration.kind === "inferred") types.push(infer(record, site));
     else if (declaration.kind !== "annotation") types.push(declaration);
-    else if (annotations.has(declaration.key)) throw refuse(`the field has @${declaration.key} twice; keep one`);
+    else if (annotations.has(declaration.key)) throw refuse(site, `the field has @${declaration.key} twice; keep one`);
     else annotations.set(declaration.key, declaration.value);
   }
-  if (types.length === 0) throw refuse("the field has no wire type; add one, such as @u32 or @string");
-  if (types.length > 1) throw refuse("the field has more than one wire type; keep one, or nest them: @array(u32)");
+  if (types.length === 0) throw refuse(site, "the field has no wire type; add one, such as @u32 or @string");
+  if (types.length > 1)
+    throw refuse(site, "the field has more than one wire type; keep one, or nest them: @array(u32)");
   if (modifiers.has("bigEndian") && modifiers.has("littleEndian")) {
-    throw refuse("the field is both @bigEndian and @littleEndian; keep one");
+    throw refuse(site, "the field is both @bigEndian and @littleEndian; keep one");
   }
   let type = resolve(types[0]);
   for (const modifier of modifiers) type = modify(modifier, type);

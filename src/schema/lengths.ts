@@ -1,8 +1,7 @@
 import { declarationOf } from "../../decorators/declaration.js";
 import type { Endian } from "../bytes/endian.js";
 import type { IntegerType } from "../bytes/integers.js";
-import type { ErrorCode } from "../errors.js";
-import { SchemaError, show } from "../errors.js";
+import { show } from "../errors.js";
 import { ANYTHING, checkOptions, isCount } from "../options.js";
 import { guarded } from "../runtime/callbacks.js";
 import type { Length, Prefix, Schema } from "../runtime/model.js";
@@ -10,17 +9,13 @@ import { withoutLayout } from "../runtime/model.js";
 import { VARINT_PREFIX } from "../runtime/scalars.js";
 import { dependenciesOf, partsOf } from "./graph.js";
 import type { Site } from "./references.js";
-import { exactCount, fieldFormula, lengthField } from "./references.js";
+import { exactCount, fieldFormula, lengthField, refuse } from "./references.js";
 
 /** A site, with the means to resolve the types that are named there. */
 export interface Scope extends Site {
   resolve(type: unknown): Schema;
   /** Runs a step once every object has all its fields. */
   later(step: () => void): void;
-}
-
-export function refuse(scope: Scope, reason: string, code: ErrorCode = "declaration"): SchemaError {
-  return new SchemaError(code, reason, { path: scope.path });
 }
 
 export function integerIn(type: unknown, role: string, scope: Scope): [IntegerType, Endian | undefined] {

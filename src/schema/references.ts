@@ -1,6 +1,6 @@
 import { fitsInteger } from "../bytes/integers.js";
 import { F64 } from "../bytes/primitives.js";
-import { EncodeError, SchemaError, show } from "../errors.js";
+import { EncodeError, type ErrorCode, SchemaError, show } from "../errors.js";
 import { formula } from "../runtime/callbacks.js";
 import type { ChoiceSchema, Field, FieldReference, Formula, Schema, ValueSchema } from "../runtime/model.js";
 import { withoutLayout } from "../runtime/model.js";
@@ -14,18 +14,22 @@ export interface Site {
   readonly names: readonly string[];
 }
 
+/** The error for a faulty declaration at a site. */
+export function refuse({ path }: Site, reason: string, code: ErrorCode = "declaration"): SchemaError {
+  return new SchemaError(code, reason, { path });
+}
+
 function refer(name: string, site: Site): [FieldReference, ValueSchema] {
-  const refuse = (reason: string) => new SchemaError("layout", reason, { path: site.path });
   const index = site.earlier.findLastIndex((field) => field.name === name);
   if (index < 0) {
     throw site.names.includes(name)
-      ? refuse(`the field ${show(name)} is not read yet at this point; move it before this one`)
-      : refuse(`there is no field ${show(name)} to refer to; name an earlier field of the same class`);
+      ? refuse(site, `the field ${show(name)} is not read yet at this point; move it before this one`, "layout")
+      : refuse(site, `there is no field ${show(name)} to refer to; name an earlier field of the same class`, "layout");
   }
   const field = site.earlier[index];
   const type = withoutLayout(field.type);
   if (field.when || type.kind === "presence") {
-    throw refuse(`the field ${show(name)} may be absent; refer to one that is always there`);
+    throw refuse(site, `the field ${show(name)} may be absent; refer to one that is always there`, "layout");
   }
   const held = type.kind === "constant" ? withoutLayout(type.inner) : type;
   const fills = field.computed === true ? (held.kind === "integer" && held.big ? "bigint" : "number") : undefined;
@@ -66,7 +70,7 @@ export function lengthField(name: string, site: Site): FieldReference {
     return reference;
   }
   const reason = `the field ${show(name)} cannot hold a length or an offset; give it an integer type`;
-  throw new SchemaError("layout", reason, { path: site.path });
+  throw refuse(site, reason, "layout");
 }
 
 type Key = ChoiceSchema["cases"][number]["key"];
@@ -95,16 +99,16 @@ function parseKey(text: string, type: ValueSchema): Key | undefined {
 export function choiceField(name: string, keys: readonly string[], site: Site): [FieldReference, Key[]] {
   const [reference, type] = refer(name, site);
   if (reference.fills)
-    throw new SchemaError(
-      "layout",
+    throw refuse(
+      site,
       `only a length, a count or an offset can fill in ${show(name)}; give @computed a function`,
-      { path: site.path },
+      "layout",
     );
   const parsed = keys.map((text) => {
     const key = parseKey(text, type);
     if (key !== undefined) return key;
     const reason = `the field ${show(name)} is never ${show(text)}; use the values of an integer, enum, bool or string`;
-    throw new SchemaError("layout", reason, { path: site.path });
+    throw refuse(site, reason, "layout");
   });
   return [reference, parsed];
 }
@@ -117,9 +121,9 @@ export function fieldFormula(
   finish?: (result: unknown) => unknown,
 ): Formula {
   if (site.names.length > 0) return formula(role, callback as () => unknown, finish);
-  throw new SchemaError(
-    "layout",
+  throw refuse(
+    site,
     `${role} is a function of earlier fields, but there is no object here; put it in a struct`,
-    { path: site.path },
+    "layout",
   );
 }

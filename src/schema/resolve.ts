@@ -9,7 +9,7 @@ import { fieldSegment } from "../runtime/paths.js";
 import { type ClassOutline, outlineClass, STRUCT_RULES } from "./classes.js";
 import { buildField } from "./fields.js";
 import { children } from "./graph.js";
-import type { Site } from "./references.js";
+import { refuse, type Site } from "./references.js";
 import { buildType } from "./types.js";
 
 /** Finished objects, by their class or their struct's declaration. */
@@ -21,10 +21,6 @@ const references = new WeakMap<ObjectSchema, SharedSchema>();
 function mentionOf(inner: ObjectSchema): Schema {
   if (inner.shared && !references.has(inner)) references.set(inner, Object.freeze({ kind: "shared", inner }));
   return references.get(inner) ?? inner;
-}
-
-function refuse({ path }: Site, reason: string, place = {}): SchemaError {
-  return new SchemaError("declaration", reason, { path, ...place });
 }
 
 function outlineStruct({ fields, options }: Extract<TypeDeclaration, { kind: "struct" }>, site: Site): ClassOutline {
@@ -78,9 +74,8 @@ class Resolution {
       if (!this.followed.has(type)) this.followed.set(type, type());
     } catch (cause) {
       if (cause instanceof RangeError) throw cause;
-      throw refuse(site, "the function that names the type threw; use the type only once its module has loaded", {
-        cause,
-      });
+      const reason = "the function that names the type threw; use the type only once its module has loaded";
+      throw new SchemaError("declaration", reason, { path: site.path, cause });
     }
     this.following.add(type);
     const schema = this.type(this.followed.get(type), site);

@@ -35,7 +35,7 @@ test("the main entry stays within its budget", () => {
     "all of bytecast/stream": measure('export * from "bytecast/stream";'),
   };
   console.table(sizes, ["minified", "gzipped"]);
-  expect(sizes["all of bytecast"].gzipped).toBeLessThan(64_500);
+  expect(sizes["all of bytecast"].gzipped).toBeLessThan(64_000);
 });
 
 test.each([

@@ -173,7 +173,6 @@ export function checkBackfill(schema: ObjectSchema, owner: string, isRoot: () =>
 
 /** Says whether an object's writer must make room field by field, since it goes back over its bytes or pads to a multiple. */
 export function isIrregular(schema: ObjectSchema): boolean {
-  if (layoutOf(schema).isOrdinary) return false;
   return (
     backfillOf(schema).hasGaps ||
     layoutOf(schema).steps.some(({ hasCursor, fields }) => hasCursor || fields[0].multiple)

@@ -11,6 +11,7 @@ import type {
 } from "../../runtime/model.js";
 import { isCounted, withoutLayout } from "../../runtime/model.js";
 import { children, memoized, partsOf, reachable, refersBack } from "../../schema/graph.js";
+import { paddingTo } from "../runtime/lengths.js";
 
 /** One stretch of an object's bytes: a field, or bit fields that together end on a byte. */
 export interface Step {
@@ -223,7 +224,7 @@ export function bitRunAt(steps: readonly Step[], index: number): number | undefi
 function aligned(packed: readonly Step[], most: number): Pick<Layout, "steps" | "tail" | "alignment"> {
   let alignment = 1;
   let offset = 0;
-  const gapTo = (multiple: number) => (offset < Infinity ? (multiple - (offset % multiple)) % multiple : 0);
+  const gapTo = (multiple: number) => (offset < Infinity ? paddingTo(multiple, offset) : 0);
   const steps = packed.map((step, index) => {
     const size = step.bits > 0 ? step.bits / 8 : fixedSizeOf(step.fields[0].type);
     const natural =
