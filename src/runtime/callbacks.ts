@@ -35,15 +35,16 @@ export const guarded = repeatable(guard);
 /** Ends the call of a `@computed` function that reads a field which is not known yet. Made once, it costs no stack trace. */
 export const NOT_YET: Error = new Error("a computed field is not known yet");
 
-/** Wraps the function of `@computed`, as `guarded` does. */
+/** Wraps the function of `@computed`, as `guarded` does. Its `length` still says whether it names its object. */
 export const computation = repeatable((callback: (owner: object) => unknown): ((owner: object) => unknown) => {
-  return (owner) => {
+  const compute = (owner: object) => {
     try {
       return callback(owner);
     } catch (cause) {
       throw cause === NOT_YET ? cause : callbackError("the function of @computed", cause, undefined);
     }
   };
+  return Object.defineProperty(compute, "length", { value: callback.length });
 });
 
 function guardPair<First, Second>(

@@ -139,7 +139,6 @@ describe("a @computed function sees the final value of", () => {
       expect(serialize(block)).toEqual(hex("05 01 026162 61"));
       expect(Object.getOwnPropertyDescriptors(block)).toEqual(Object.getOwnPropertyDescriptors(new Block()));
       expect(Object.getOwnPropertyDescriptor(block.name, "size").value).toBe(9);
-      expect(() => serialize(Object.freeze(block))).toThrow("private");
     }
   });
 });

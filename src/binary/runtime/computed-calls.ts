@@ -1,11 +1,21 @@
-import { EncodeError } from "../../errors.js";
+import { EncodeError, show } from "../../errors.js";
 import { NOT_YET } from "../../runtime/callbacks.js";
+import { sameValue } from "../../runtime/equality.js";
 import type { Field, ObjectSchema } from "../../runtime/model.js";
 import { normalizer } from "../../runtime/values.js";
-import { type Foresight, type Holders, type Knowledge, Sight } from "./computed-views.js";
+import { type Foresight, type Holders, type Knowledge, Sight, type Viewed } from "./computed-views.js";
 import type { WriteState } from "./write-state.js";
 
 const RUNNING = Symbol("running");
+
+/** One call of a function: what it saw, and what it gave or threw. */
+interface Call {
+  readonly field: Field;
+  readonly viewed: Viewed;
+  readonly sight: Sight;
+  readonly result?: unknown;
+  readonly error?: unknown;
+}
 
 /** For each message, the objects that functions have looked into before those were written. Each is worked out once. */
 const foreseen = new WeakMap<WriteState, Map<object, FunctionCalls>>();
@@ -15,6 +25,8 @@ export class FunctionCalls implements Knowledge, Foresight {
   /** By the index of the field. */
   protected readonly results: unknown[] = [];
   private readonly running: Field[] = [];
+  /** The checks of the results that may rest on a stale value, for when every field is known. */
+  protected checks: (() => void)[] | undefined = undefined;
 
   constructor(
     protected readonly schema: ObjectSchema,
@@ -55,7 +67,7 @@ export class FunctionCalls implements Knowledge, Foresight {
     return results[index];
   }
 
-  foresee(schema: ObjectSchema, owner: object, field: Field): unknown {
+  foresee(schema: ObjectSchema, owner: object, field: Field, mayRun: boolean): unknown {
     const { state, holders } = this;
     const all = foreseen.get(state) ?? new Map<object, FunctionCalls>();
     let calls = all.get(owner);
@@ -63,41 +75,67 @@ export class FunctionCalls implements Knowledge, Foresight {
       calls = new FunctionCalls(schema, owner, state, holders);
       foreseen.set(state, all.set(owner, calls));
     }
-    return calls.finalValue(field, true);
+    const value = calls.finalValue(field, mayRun);
+    return calls.checks ? NOT_YET : value;
   }
 
+  /**
+   * Views are cheap, but a view is not the object that it shows: it has no `#private` members, and is no key of a Map.
+   * So a function that may have noticed is called again with fewer of them.
+   */
   private run(field: Field): unknown {
-    const sight = new Sight(this.state, this.holders, this);
+    let call = this.call(field, "all");
+    let before = call;
+    for (const viewed of ["locked", "none"] as const) {
+      if (call.result === NOT_YET || this.stands(call)) break;
+      [before, call] = [call, this.call(field, viewed)];
+    }
+    if (call.error) throw call.error;
+    // A call that ran to its end on views has shown which computed fields the function reads.
+    const isBlind = before.error || before.sight.isBypassed;
+    if (isBlind && call.result !== NOT_YET && call.sight.unfilled.length > 0) {
+      this.checks ??= [];
+      this.checks.push(() => this.confirm(call, before.sight.readsLocked()));
+    }
+    return call.result;
+  }
+
+  /** Says whether the views of a call made no other difference than their final values. */
+  private stands({ field, sight, result, error }: Call): boolean {
+    if (!sight.hasViews) return true;
+    if (error || sight.isBypassed) return false;
+    if (sight.stale) return !sight.callsMember || sight.readsLocked();
+    const compute = field.computed as (owner: object) => unknown;
+    try {
+      return compute.length === 0 || sameValue(compute(this.owner), result);
+    } catch {
+      return false;
+    }
+  }
+
+  /** Makes a call again, now that all is known. A field that was left out is not stale, unless it `wasRead`. */
+  private confirm({ field, viewed, result, sight }: Call, wasRead: boolean): void {
+    const again = this.call(field, viewed);
+    const stale = again.sight.unfilled.find(({ held }) => wasRead || held != null);
+    if (!stale && !again.error && sameValue(again.result, result)) return;
+    const { name, held } = stale ?? sight.unfilled[0];
+    const reason = `expected the function of ${field.name} to see the final value of ${name}, found that it needs the object itself, which holds ${show(held)} there`;
+    const cure = name[0] === "#" ? "make that field public" : "do not freeze or seal the object";
+    this.state.refuse(new EncodeError("callback", `${reason}; ${cure}`));
+  }
+
+  private call(field: Field, viewed: Viewed): Call {
+    const sight = new Sight(this.state, this.holders, this, viewed);
     let result: unknown;
+    let error: unknown;
     try {
-      result = this.call(field, sight);
-    } catch (error) {
-      if (sight.stop || !((error as Error).cause instanceof TypeError)) throw error;
-      return this.runOnOwnObjects(field, error);
+      result = (field.computed as (owner: object) => unknown)(sight.showObject(this.owner, [this.schema], this, field));
+    } catch (thrown) {
+      error = thrown;
     }
-    // A view is not the object that it shows, which matters to a function that compares objects, or looks one up.
-    return sight.views && !sight.readsComputed ? (field.computed as (owner: object) => unknown)(this.owner) : result;
-  }
-
-  /** A view has no `#private` members. So a function that fails on one gets the program's objects, altered meanwhile. */
-  private runOnOwnObjects(field: Field, refusal: unknown): unknown {
-    const undo: (() => unknown)[] = [];
-    try {
-      return this.call(field, new Sight(this.state, this.holders, this, { undo, refusal }));
-    } finally {
-      for (const step of undo.reverse()) step();
-    }
-  }
-
-  private call(field: Field, sight: Sight): unknown {
-    try {
-      const view = sight.showObject(this.owner, [this.schema], this, field);
-      const result = (field.computed as (owner: object) => unknown)(view);
-      if (!sight.stop) return result;
-    } catch (error) {
-      if (!sight.stop) throw error;
-    }
-    if (sight.stop === NOT_YET) return NOT_YET;
+    sight.loans?.giveBack();
+    if (!sight.stop) return { field, viewed, sight, result, error };
+    if (sight.stop === NOT_YET) return { field, viewed, sight, result: NOT_YET };
     throw sight.stop;
   }
 }

@@ -129,10 +129,12 @@ export class ComputedFields extends FunctionCalls {
     return true;
   }
 
-  /** Says whether gaps are left after a round of `isDue`, and throws if another round would be in vain. */
+  /** Says whether gaps are left after a round of `isDue`, and throws if another round would be in vain or a result was stale. */
   hasGaps(): boolean {
     const { gaps, hasFilled, schema } = this;
     this.hasFilled = false;
+    this.current = schema.fields.length;
+    if (gaps.length === 0) for (const check of this.checks ?? []) check();
     if (gaps.length === 0 || hasFilled) return gaps.length > 0;
     const { name } = schema.fields[gaps.find((gap) => schema.fields[gap].computed) as number];
     const never = 'a checksum that covers its own field, a computed "rest", or a length in a shared object';

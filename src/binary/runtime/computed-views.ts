@@ -1,10 +1,19 @@
 import { NOT_YET } from "../../runtime/callbacks.js";
+import { sameValue } from "../../runtime/equality.js";
+import { getField } from "../../runtime/instances.js";
 import { type Field, isFilledIn, type ObjectSchema, type Schema } from "../../runtime/model.js";
 import { kindOf } from "../../runtime/unions.js";
+import { isLocked, Loans } from "./computed-loans.js";
 import type { WriteState } from "./write-state.js";
 
 // A `@computed` function is called with a view of its object. The view gives what the program's object holds, except for
 // a computed field, at any depth. For that it gives the final value, or else ends the call, to be made again later.
+
+/**
+ * What a call shows by views, which are proxies. The rest are the program's own objects, lent: altered for that call.
+ * `"locked"` is for collections, and for objects that cannot be altered.
+ */
+export type Viewed = "all" | "locked" | "none";
 
 /** For each type that holds computed fields, the types that its value may have, without wrappers and unions. */
 export type Holders = ReadonlyMap<Schema, readonly Schema[]>;
@@ -45,9 +54,10 @@ class View implements ProxyHandler<object> {
     this.fields = typeof known === "boolean" ? [] : fieldsOf(types);
   }
 
-  proxy(): object {
+  proxy(isLocked = false): object {
     const { given } = this;
-    if (Object.isExtensible(given)) return new Proxy(given, this);
+    this.sight.hasViews = true;
+    if (Object.isExtensible(given) && !isLocked) return new Proxy(given, this);
     // A proxy must give the very values of a frozen target, and the very keys of a sealed one.
     return new Proxy(
       Object.assign(Array.isArray(given) ? [] : Object.create(Object.getPrototypeOf(given)), given),
@@ -56,8 +66,17 @@ class View implements ProxyHandler<object> {
   }
 
   get(_target: object, key: PropertyKey, view: object): unknown {
+    const { given, sight } = this;
     const filled = this.filledIn(key);
-    return filled ? this.finalValue(filled) : this.shown(key, Reflect.get(this.given, key, view));
+    if (filled) return this.finalValue(filled, Reflect.get(given, key));
+    if (typeof this.known === "boolean") return this.shown(key, Reflect.get(given, key, view));
+    // The writer asks the object itself for an ordinary field.
+    if (this.fields.some((field) => field.name === key && field !== this.own))
+      return this.shown(key, Reflect.get(given, key));
+    const value = Reflect.get(given, key, view);
+    if (!Object.hasOwn(given, key)) sight.callsMember ||= key in given;
+    else if (typeof value === "function") sight.isBypassed = true;
+    return this.shown(key, value);
   }
 
   /** A computed field is listed even if the program left it out. */
@@ -82,8 +101,11 @@ class View implements ProxyHandler<object> {
     return undefined;
   }
 
-  private finalValue(field: Field): unknown {
-    return this.shown(field.name, this.sight.finalValue(this.known as Knowledge, field));
+  private finalValue(field: Field, held: unknown): unknown {
+    const { sight } = this;
+    const value = sight.finalValue(this.known as Knowledge, field);
+    if (!sameValue(held, value)) sight.noteStale(this.given, field);
+    return this.shown(field.name, value);
   }
 
   private shown(key: PropertyKey, value: unknown): unknown {
@@ -95,67 +117,109 @@ class View implements ProxyHandler<object> {
     return named.length > 0 ? sight.show(value, inner, known.isWritten(named[0])) : value;
   }
 
-  /** Makes the program's own object give what its view would, and adds to `undo` what reverses that. */
-  lend(undo: (() => unknown)[]): boolean {
-    const { given, known, sight } = this;
-    return this.fields.every((field) => {
-      const { name, access, type } = field;
-      if (access && name[0] === "#") {
-        if (!this.isFinal(field)) return true;
-        // No getter can stand in for this field, so where its value is not known, it has none.
-        const [held, value] = [access.get(given), (known as Knowledge).finalValue(field, false)];
-        access.set(given, value === NOT_YET ? undefined : value);
-        return undo.push(() => access.set(given, held));
+  /** Says whether the view gives a field otherwise than the object does. */
+  private alters(field: Field): boolean {
+    return this.isFinal(field) || this.sight.holders.has(field.type);
+  }
+
+  isLocked(): boolean {
+    return this.fields.some((field) => this.alters(field) && isLocked(this.given, field));
+  }
+
+  /** Makes the program's own object give what its view would, as far as it can be altered. */
+  lend(loans: Loans): void {
+    const { given, sight, fields } = this;
+    for (const field of fields) {
+      if (!this.alters(field)) continue;
+      const filled = this.filledIn(field.name);
+      const read = (held: () => unknown) => {
+        if (sight.isPaused) return held();
+        return filled ? this.finalValue(filled, held()) : this.shown(field.name, held());
+      };
+      if (loans.intercept(given, field, filled !== undefined && this.types.length === 1, read)) continue;
+      if (filled) this.lendValue(loans, filled);
+      else {
+        const held = getField(given, field);
+        const shown = this.shown(field.name, held);
+        if (shown !== held) loans.assign(given, field, shown);
       }
-      if (!this.isFinal(field) && !sight.holders.has(type)) return true;
-      const [own, held] = [Object.getOwnPropertyDescriptor(given, name), Reflect.get(given, name)];
-      const get = () => (this.isFinal(field) ? this.finalValue(field) : this.shown(name, held));
-      undo.push(() => (own ? Reflect.defineProperty(given, name, own) : Reflect.deleteProperty(given, name)));
-      return Reflect.defineProperty(given, name, { get, configurable: true });
-    });
+    }
+  }
+
+  /** Nothing tells whether a function reads a field that has no getter. So that gets its value now, if it can. */
+  private lendValue(loans: Loans, field: Field): void {
+    const { given, sight } = this;
+    const [held, value] = [getField(given, field), (this.known as Knowledge).finalValue(field, false)];
+    if (value !== NOT_YET && sameValue(held, value)) return;
+    if (value !== NOT_YET && loans.assign(given, field, value)) sight.noteStale(given, field);
+    else sight.unfilled.push({ name: field.name, held });
   }
 }
 
 /** What can be known of the objects that have not been written. */
 export interface Foresight {
   /** The final value of a computed field of such an object, or `NOT_YET`. */
-  foresee(schema: ObjectSchema, owner: object, field: Field): unknown;
+  foresee(schema: ObjectSchema, owner: object, field: Field, mayRun: boolean): unknown;
 }
 
 /** All that one call of a function sees. */
 export class Sight {
   /** What ended the call. It is kept here, since the function may catch it. */
   stop: unknown = undefined;
-  readsComputed = false;
-  /** The view of each inner object so far, and whether that showed it as written. */
-  views: Map<object, readonly [isWritten: boolean, view: object]> | undefined = undefined;
+  /** The function has got a view. */
+  hasViews = false;
+  /** The computed fields that it has read, and whose final values their objects do not hold. */
+  stale: (readonly [given: object, field: Field])[] | undefined = undefined;
+  /** It has used a method or a getter, whose `this` was then a view. */
+  callsMember = false;
+  /** It has used a function that an object holds, which may be bound to the object itself. */
+  isBypassed = false;
+  /** The computed fields of lent objects that could not be given their final values. */
+  readonly unfilled: { readonly name: string; readonly held: unknown }[] = [];
+  /** Another function is running, to which these loans must make no difference. */
+  isPaused = false;
+  loans: Loans | undefined = undefined;
+  /** How each inner object has been shown so far, and whether as written. */
+  private shown: Map<object, readonly [isWritten: boolean, view: object]> | undefined = undefined;
 
-  /** With `undo`, the program's own objects stand in for views. `refusal` then ends the call at one that is frozen. */
   constructor(
     private readonly state: WriteState,
     readonly holders: Holders,
     private readonly foresight: Foresight,
-    private readonly lending?: { readonly undo: (() => unknown)[]; readonly refusal: unknown },
+    private readonly viewed: Viewed,
   ) {}
 
   /** Shows an object. `own` is the field whose function gets it. */
   showObject(given: object, types: readonly Schema[], known: Knowledge, own?: Field): object {
     const view = new View(this, given, types, known, own);
-    if (!this.lending) return view.proxy();
-    if (view.lend(this.lending.undo)) return given;
-    this.stop ??= this.lending.refusal;
-    throw this.stop;
+    if (this.viewed === "all") return view.proxy();
+    if (this.viewed === "locked" && view.isLocked()) return view.proxy(true);
+    this.loans ??= new Loans();
+    view.lend(this.loans);
+    return given;
+  }
+
+  noteStale(given: object, field: Field): void {
+    this.stale ??= [];
+    this.stale.push([given, field]);
+  }
+
+  /** Says whether the function has read a final value that only a view can show. */
+  readsLocked(): boolean {
+    return this.stale?.some(([given, field]) => isLocked(given, field)) ?? false;
   }
 
   /** Gives a computed field's value, or ends the call. */
   finalValue(known: Knowledge, field: Field): unknown {
-    this.readsComputed = true;
+    this.isPaused = true;
     try {
       const value = known.finalValue(field, true);
       if (value !== NOT_YET) return value;
       this.stop ??= NOT_YET;
     } catch (error) {
       this.stop ??= error;
+    } finally {
+      this.isPaused = false;
     }
     throw NOT_YET;
   }
@@ -163,27 +227,39 @@ export class Sight {
   /** Shows a value that has one of these types. One that can hold no computed field is shown as it is. */
   show(value: unknown, declared: readonly Schema[], isWritten: boolean): unknown {
     if (typeof value !== "object" || value === null || !declared.some((type) => this.holders.has(type))) return value;
-    const earlier = this.views?.get(value);
+    this.shown ??= new Map();
+    const earlier = this.shown.get(value);
     if (earlier?.[0] === isWritten) return earlier[1];
     const types = declared.flatMap((type) => this.holders.get(type) ?? type);
+    // Lending goes through what it cannot intercept at once, and shared objects may lead back here.
+    this.shown.set(value, [isWritten, value]);
     const view = this.viewOf(value, types, isWritten);
-    this.views ??= new Map();
-    this.views.set(value, [isWritten, view]);
+    this.shown.set(value, [isWritten, view]);
     return view;
   }
 
   private viewOf(value: object, types: readonly Schema[], isWritten: boolean): object {
-    const part = (item: unknown) => this.show(item, types.flatMap(partsOf), isWritten);
     const kind = kindOf(value);
-    if (kind === "Set") return new Set([...(value as Set<unknown>)].map(part));
-    if (kind === "Map")
-      return new Map([...(value as Map<unknown, unknown>)].map(([key, item]) => [part(key), part(item)]));
-    if (kind !== "Object" && kind !== "Array") return value;
     const ofClass = types.find((type) => type.kind === "object" && type.class === value.constructor);
     const isRecord = !ofClass && types.some((type) => type.kind === "record") && fieldsOf(types).length === 0;
-    if (kind === "Array" || isRecord) return new View(this, value, types, isWritten).proxy();
+    if (kind !== "Object" || isRecord) return this.showCollection(value, kind, types, isWritten);
     const possible = ofClass ? [ofClass] : types;
     return this.showObject(value, possible, this.knowledgeOf(value, possible, isWritten));
+  }
+
+  private showCollection(value: object, kind: string, types: readonly Schema[], isWritten: boolean): object {
+    const parts = types.flatMap(partsOf);
+    const part = (item: unknown) => this.show(item, parts, isWritten);
+    let view: object;
+    if (kind === "Set") view = new Set([...(value as Set<unknown>)].map(part));
+    else if (kind === "Map")
+      view = new Map([...(value as Map<unknown, unknown>)].map(([key, item]) => [part(key), part(item)]));
+    else if (kind !== "Array" && kind !== "Object") return value;
+    else if (this.viewed === "none") view = Object.values(value).map(part);
+    else view = new View(this, value, types, isWritten).proxy();
+    if (this.viewed === "none") return value;
+    this.hasViews = true;
+    return view;
   }
 
   private knowledgeOf(given: object, types: readonly Schema[], isWritten: boolean): Knowledge {
@@ -193,7 +269,7 @@ export class Sight {
       if (copy !== given) return state.asRead(Reflect.get(copy, field.name));
       // A written value with no copy is of another variant, or went through a conversion. So its property is its own.
       if (types.length > 1) return isWritten ? Reflect.get(given, field.name) : NOT_YET;
-      return mayRun ? this.foresight.foresee(types[0] as ObjectSchema, given, field) : NOT_YET;
+      return this.foresight.foresee(types[0] as ObjectSchema, given, field, mayRun);
     };
     return { finalValue, isWritten: () => isWritten };
   }

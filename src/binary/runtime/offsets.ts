@@ -18,8 +18,14 @@ export function checkedOffset(given: unknown): number {
 export class OffsetWriteState extends WriteState {
   static override readonly sample = new OffsetWriteState(new Region(0, undefined));
 
+  refusal: EncodeError | undefined = undefined;
+
   constructor(private readonly message: Region) {
     super();
+  }
+
+  override refuse(error: EncodeError): void {
+    this.refusal ??= error;
   }
 
   /** Takes the bytes from `start` to `end` for the offset that a field or a function gave. */
@@ -62,9 +68,12 @@ export function writeWithOffsets(
 ): number {
   for (let pass = 0, base: number | undefined; pass < MOST_PASSES; pass++) {
     const message = new Region(at, base);
-    const end = write(writer, value, at, new OffsetWriteState(message));
+    const state = new OffsetWriteState(message);
+    const end = write(writer, value, at, state);
     base = message.betterBase(end);
-    if (base === undefined) return message.finish(writer, end, takesRest);
+    if (base !== undefined) continue;
+    if (state.refusal) throw state.refusal;
+    return message.finish(writer, end, takesRest);
   }
   throw unsettled();
 }

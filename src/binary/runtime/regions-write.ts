@@ -46,8 +46,8 @@ export class RegionWriteState extends WriteState {
 
   /** No guess has proved wrong. */
   isSettled = true;
-  /** The error for an offset that leads to before its region, if the guesses hold. */
-  private misplaced: EncodeError | undefined = undefined;
+  /** The error to throw, if the guesses hold. */
+  private refusal: EncodeError | undefined = undefined;
   private regionCount = 0;
   private sizeCount = 0;
   private message: RegionWriter | undefined = undefined;
@@ -58,6 +58,10 @@ export class RegionWriteState extends WriteState {
     readonly keepsGaps: boolean,
   ) {
     super();
+  }
+
+  override refuse(error: EncodeError): void {
+    this.refusal ??= error;
   }
 
   /** Starts a region at `at`, whose value this is. The first is the message. */
@@ -83,8 +87,8 @@ export class RegionWriteState extends WriteState {
     this.frame = outer;
     // Blocks that hold wrong offsets may disagree, so none is placed once any guess has proved wrong.
     this.isSettled = region.settles(at) && this.isSettled;
-    if (this.isSettled && this.misplaced && !outer) throw this.misplaced;
-    const end = this.isSettled && !this.misplaced ? region.finish(writer, at, takesRest) : region.sketch(writer, at);
+    if (this.isSettled && this.refusal && !outer) throw this.refusal;
+    const end = this.isSettled && !this.refusal ? region.finish(writer, at, takesRest) : region.sketch(writer, at);
     return region.front.restEnd < Infinity ? end : writeZeros(writer, end, Math.max(0, start + least - end));
   }
 
@@ -142,10 +146,8 @@ export class RegionWriteState extends WriteState {
     if (from !== "object" || !Number.isInteger(number) || number >= 0) return anchor + checkedOffset(given);
     if (anchor + number >= 0) return anchor + number;
     // The object may lie further on than this pass has guessed, so this is an error only if the pass is the last.
-    this.misplaced ??= new EncodeError(
-      "range",
-      `expected ${name} to lie within its region, found the offset ${number} from byte ${anchor}`,
-    );
+    const reason = `expected ${name} to lie within its region, found the offset ${number} from byte ${anchor}`;
+    this.refuse(new EncodeError("range", reason));
     return anchor;
   }
 

@@ -79,6 +79,11 @@ export class WriteState {
     return kind === "Map" ? new Map(entries) : new Set(entries.map(([, item]) => item));
   }
 
+  /** Throws an error that a wrong guess of an offset can cause. A state that guesses keeps it for the last pass. */
+  refuse(error: EncodeError): void {
+    throw error;
+  }
+
   /** Refuses what a reader would refuse. */
   addEmptyItems(count: number): void {
     this.emptyItems += count;
