@@ -12,6 +12,11 @@ export function mayBeLeftOut(field: Field): boolean {
   return isFilledIn(field) && kind !== "presence" && kind !== "constant";
 }
 
+/** What to do about a field that a document lacks. */
+export function missingCure(mayBeOptional: boolean): string {
+  return `add it, or ${mayBeOptional ? "make the field optional or give it" : "give the field"} a @defaultValue`;
+}
+
 function leftOutReason({ name }: Field): string {
   const cure = "give it a value, as deserialize(type, serialize(type, value)) does";
   return `${name} is left out, and only the positional format fills it in; ${cure}`;

@@ -2,7 +2,7 @@ import { SchemaError, show } from "../errors.js";
 import { mayBeLeftOut } from "../runtime/left-out.js";
 import type { Field, ObjectSchema, Schema } from "../runtime/model.js";
 import { modify } from "./fields.js";
-import { memoized, offersParent, typesWithin } from "./graph.js";
+import { dependenciesOf, memoized, offersParent, typesWithin } from "./graph.js";
 
 // What the formats that have no layout make of an object's fields.
 
@@ -14,6 +14,16 @@ export function layoutFreeFields({ fields }: ObjectSchema): Field[] {
   return fields.map((field, index) =>
     mayBeLeftOut(field) && !keys.includes(index) ? { ...field, type: modify("optional", field.type) } : field,
   );
+}
+
+const referredIn = memoized((schema) => {
+  const sources = (schema as ObjectSchema).fields.flatMap(({ type }) => dependenciesOf(type));
+  return new Set(sources.flatMap((source) => (source.kind === "field" ? source.index : [])));
+});
+
+/** Says whether the field at `index` could be declared `optional`. One that a `{ field }` refers to could not. */
+export function mayBeOptional(schema: ObjectSchema, index: number): boolean {
+  return !referredIn(schema).has(index);
 }
 
 /** Says whether a field's type cannot travel without the fields before it, whatever its lengths and offsets. */

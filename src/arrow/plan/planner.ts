@@ -13,7 +13,7 @@ import { variantName } from "../../runtime/unions.js";
 import { checkDeclaredDefault } from "../../schema/declared-values.js";
 import { children, wantsParent } from "../../schema/graph.js";
 import { distinctNames, earlierNames, loosely, matchFields, removedNames } from "../../schema/history.js";
-import { layoutFreeFields, looksBack, needsEarlier } from "../../schema/layout-free.js";
+import { layoutFreeFields, looksBack, mayBeOptional, needsEarlier } from "../../schema/layout-free.js";
 import { interpretWrite } from "../interpret/write.js";
 import { type ArrowField, type ArrowType, arrayClassOf, arrowType, MOST_FIELDS } from "../ipc/fields.js";
 import type { Column, FieldColumn, ObjectColumn, Plan, Stored } from "../runtime/model.js";
@@ -209,6 +209,7 @@ class Planner {
         resembles,
         column,
         missing: missingOf(field),
+        mayBeOptional: mayBeOptional(schema, index),
         arrayClass: arrayClassFor(field.type),
       };
       if (field.makeDefault && !needsEarlier(field.type)) this.defaults.push([planned, path]);

@@ -85,6 +85,7 @@ export interface FieldColumn {
   readonly column: Column;
   /** Gives the value of a field that the table lacks, if it may. */
   readonly missing: ((offset: number) => unknown) | undefined;
+  readonly mayBeOptional: boolean;
   /** The class that holds its values in the result of `columns`, if they are numbers or bigints. */
   readonly arrayClass: TypedArrayClass | undefined;
   /** Says whether a name differs from its own, or from an earlier one, only by letter case or separators. */

@@ -49,10 +49,10 @@ function childNamed({ children }: ArrowField, name: string): ArrowField | undefi
   return child;
 }
 
-function absentColumn(name: string, { children }: ArrowField): DecodeError {
+function absentColumn({ name, mayBeOptional }: FieldColumn, { children }: ArrowField): DecodeError {
   const names = children.slice(0, 8).map((child) => show(child.name));
   const found = names.length === 0 ? "none" : `only ${names.join(", ")}${children.length > names.length ? ", …" : ""}`;
-  const cure = "give the field @renamedFrom or @defaultValue, or make it optional";
+  const cure = `give the field @renamedFrom or @defaultValue${mayBeOptional ? ", or make it optional" : ""}`;
   return unsuited(`expected a column named ${show(name)}, found ${found}; ${cure}`);
 }
 
@@ -124,7 +124,7 @@ export function fieldsReader(column: ObjectColumn, struct: ArrowField, reading: 
     inside(fieldSegment(each.field.name), () => {
       const stored = sources[index] < 0 ? undefined : childNamed(struct, names[sources[index]]);
       if (!stored) checkNearMiss(each, skipped);
-      if (!stored && !each.missing && !each.field.when) throw absentColumn(each.name, struct);
+      if (!stored && !each.missing && !each.field.when) throw absentColumn(each, struct);
       return fieldReader(each, stored, reading);
     }),
   );

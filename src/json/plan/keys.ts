@@ -1,8 +1,10 @@
 import { DecodeError, show } from "../../errors.js";
 import { type Cursor, membersIn, repeatedKey, Span } from "../../json-text/nodes.js";
+import { missingCure } from "../../runtime/left-out.js";
 import type { ObjectSchema } from "../../runtime/model.js";
 import { fieldSegment, within } from "../../runtime/paths.js";
 import { loosely, removedNames } from "../../schema/history.js";
+import { mayBeOptional } from "../../schema/layout-free.js";
 import { GRAPH_KEYS } from "../runtime/graph.js";
 import type { Dialect } from "../runtime/options.js";
 import { under } from "../runtime/trail.js";
@@ -149,7 +151,7 @@ export class Keys {
     const near = nearMisses?.[index];
     if (near) throw this.nearMiss("missing", index, near);
     if (!required) return;
-    const cure = "add it, or make the field optional or give it a @defaultValue";
+    const cure = missingCure(mayBeOptional(this.schema, index));
     throw new DecodeError("missing", `expected the key ${show(this.all[index])}, found none; ${cure}`, { offset });
   }
 }

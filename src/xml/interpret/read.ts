@@ -6,6 +6,7 @@ import { countItems, tooDeep } from "../../runtime/limits.js";
 import { itemSegment, keySegment, valueSegment, within } from "../../runtime/paths.js";
 import { chosenType } from "../../runtime/unions.js";
 import { linksToItself, offersParent } from "../../schema/graph.js";
+import { mayBeOptional } from "../../schema/layout-free.js";
 import {
   findChildren,
   isNil,
@@ -18,7 +19,7 @@ import {
   withText,
 } from "../runtime/elements.js";
 import { attributeNamed, matches } from "../runtime/matching.js";
-import type { Body, Content, ListShape, MapShape, Member, ScalarShape, Shape } from "../runtime/model.js";
+import type { Body, Content, ListShape, MapShape, Member, Name, ScalarShape, Shape } from "../runtime/model.js";
 import type { XmlNode } from "../runtime/node.js";
 import type { XmlSettings } from "../runtime/options.js";
 import { isMixed } from "../runtime/shapes.js";
@@ -140,10 +141,17 @@ export class XmlReadInterpreter {
     if (!node && member.implied !== undefined) return member.implied;
     if (!node && canBeMissing(member.field)) return missingValue(member.field, parent.offset);
     if (member.place === "element") {
-      return this.required(member.shape, member.repeats ? (node ?? nothingIn(parent)) : node, parent);
+      const child = member.repeats ? (node ?? nothingIn(parent)) : node;
+      return this.element(member.shape, child ?? this.missingField(parent, member.shape.tag, "element"));
     }
-    const { text, offset } = node ?? (member.place === "text" ? parent : missing(parent, member.tag, "attribute"));
+    const { text, offset } =
+      node ?? (member.place === "text" ? parent : this.missingField(parent, member.tag, "attribute"));
     return this.parse(member.scalar, text, offset);
+  }
+
+  private missingField(parent: XmlNode, name: Name, kind: "element" | "attribute"): never {
+    const { schema, earlier } = this.enclosing as Enclosing;
+    return missing(parent, name, kind, mayBeOptional(schema, earlier.length));
   }
 
   private object({ schema, members, content, looksBack }: Body, element: XmlNode): object {

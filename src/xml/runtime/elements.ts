@@ -1,4 +1,5 @@
 import { DecodeError, show } from "../../errors.js";
+import { missingCure } from "../../runtime/left-out.js";
 import { within } from "../../runtime/paths.js";
 import { isBlank, XSI } from "../text/characters.js";
 import type { Scalar } from "../text/scalar.js";
@@ -118,7 +119,7 @@ export function findChildren(
 }
 
 /** Throws the error for an element or attribute that `parent` lacks. */
-export function missing(parent: XmlNode, name: Name, kind: Kind): never {
+export function missing(parent: XmlNode, name: Name, kind: Kind, mayBeOptional = true): never {
   const names = (name.among ?? [name]).map((each) => each.name.toLowerCase());
   const isNamed = (node: XmlNode) => names.includes(node.name.toLowerCase());
   const [element, attribute] = [find(parent.first, isNamed), find(parent.attributes, isNamed)];
@@ -126,8 +127,7 @@ export function missing(parent: XmlNode, name: Name, kind: Kind): never {
   if (near) throw new DecodeError("missing", wrongName(name, near, kind), { offset: near.offset });
   const found = other ? describe(other, kind === "element" ? "attribute" : "element") : "none";
   const reason = `expected ${describe(name, kind)} in <${parent.name}>, found ${found}`;
-  const cure = "add it, or make the field optional or give it a @defaultValue";
-  throw new DecodeError("missing", `${reason}; ${cure}`, { offset: parent.offset });
+  throw new DecodeError("missing", `${reason}; ${missingCure(mayBeOptional)}`, { offset: parent.offset });
 }
 
 /** The error for a field that is there although its condition is false. */
