@@ -19,7 +19,7 @@ import { variantsDiffer, variantsOf } from "../patch/runtime/variants.js";
 import { asOnlyItem } from "../patch/runtime/wholes.js";
 import { signatureOf } from "../patch/signature.js";
 import { STANDS } from "../patch/stands.js";
-import { isCollection, isList, isMap } from "../runtime/kinds.js";
+import { hasPrimitiveKind, isCollection, isList, isMap } from "../runtime/kinds.js";
 import { DEFAULT_LIMITS } from "../runtime/limits.js";
 import { type PresenceSchema, type Schema, type UnionSchema, withoutBounds, withoutLayout } from "../runtime/model.js";
 import { rootName } from "../runtime/paths.js";
@@ -158,7 +158,7 @@ function isPrimitive(schema: Schema): boolean {
   const type = withoutBounds(schema);
   if (type.kind === "logical") return type.base?.kind === "string" || type.base?.kind === "float";
   if (type.kind === "presence") return isPrimitive(type.inner);
-  return ["integer", "float", "bool", "string", "interned", "enum"].includes(type.kind);
+  return hasPrimitiveKind(type);
 }
 
 function pairersOf(root: Schema, { lists }: Identities): Pairers {

@@ -8,7 +8,7 @@ import { clashAmong } from "../evolve/headers.js";
 import { resolveVersions } from "../evolve/pairings.js";
 import type { Resolved } from "../evolve/resolution.js";
 import { currentVersion, type Version } from "../evolve/version.js";
-import { historyOf } from "../evolve/versioned.js";
+import { versionsOf } from "../evolve/versioned.js";
 import { classNames, interpretedBody, resolvedBody, versionedOf } from "../extras/versioned.js";
 import { rootName } from "../runtime/paths.js";
 import type { Draft, Planned } from "./generate.js";
@@ -50,7 +50,7 @@ function bodyOf(draft: Draft, { name }: Planned, old: Version, today: Version): 
 /** Declares the readers of a type's snapshots, and returns the call that makes its versioned codec. */
 export function printVersioned(draft: Draft, subject: Planned, routines: Code, facts: Code): Code {
   const known = draft.request.snapshots?.get(subject.name) ?? [];
-  const { own, versions: earlier } = historyOf(subject.type as Type, known, draft.settings as BinarySettings);
+  const { own, versions: earlier } = versionsOf(subject.type as Type, known, draft.settings as BinarySettings);
   const today = currentVersion(own);
   const versions = [...earlier.filter(({ text }) => text !== today.text), today];
   const rows = versions.map((version) => {

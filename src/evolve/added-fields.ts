@@ -2,7 +2,7 @@ import { zeroFor } from "../binary/plan/backfill.js";
 import { copyValue } from "../runtime/equality.js";
 import { canBeMissing, missingValue } from "../runtime/instances.js";
 import type { Field, Schema } from "../runtime/model.js";
-import { withoutBounds, withoutLayout } from "../runtime/model.js";
+import { isFilledIn, withoutBounds, withoutLayout } from "../runtime/model.js";
 import { repeatable } from "../runtime/origins.js";
 import { normalizer } from "../runtime/values.js";
 import { UNANNOTATED } from "../schema/fields.js";
@@ -114,7 +114,7 @@ function addedType(field: Field, resolution: Resolution, place: Place): Schema |
     return primitiveOrMade(field.annotations.get("defaultValue"), missingMaker(field));
   }
   if (!resolution.rules.mayRecast) return undefined;
-  if (field.computed || field.checksum) {
+  if (isFilledIn(field)) {
     // Only the writer can work the value out, so this one holds its place until then.
     resolution.require("rewrite");
     return made(zeroOf(withoutBounds(type)) ?? copyMaker(zeroFor(field)));

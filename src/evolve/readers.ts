@@ -1,4 +1,5 @@
 import { fieldDecorator } from "../../decorators/metadata.js";
+import { bigEndian } from "../../decorators/modifiers.js";
 import type { Type, Untyped } from "../../decorators/typing.js";
 import { POSITIONAL } from "../binary/format.js";
 import { type CodecOptions, codec } from "../binary/index.js";
@@ -185,6 +186,15 @@ export function planOf(pairing: Pairing, options: ResolveOptions): Plan | Change
     reader: (mayCompile) =>
       withinStack(() => new ReaderBuilder(pairing, resolved, options, mayCompile).build(usesMigrate)),
   };
+}
+
+/** Moves the option `endian: "big"` into the type, whose description then states it. */
+export function withOwnEndian<Options extends CodecOptions>(
+  type: Type,
+  options: Options,
+): { own: Type; settings: Options } {
+  if (options.endian !== "big") return { own: type, settings: options };
+  return { own: bigEndian(type) as Type, settings: { ...options, endian: "little" } };
 }
 
 /** Makes the reader for a description that the program itself gave. */

@@ -3,7 +3,7 @@ import { bitWidthOf, holdsAt } from "../binary/plan/layout.js";
 import { borrowWriter, returnWriter } from "../bytes/scratch.js";
 import { EncodeError } from "../errors.js";
 import { DEFAULT_LIMITS } from "../runtime/limits.js";
-import type { Field, ObjectSchema, Schema } from "../runtime/model.js";
+import { type Field, isFilledIn, type ObjectSchema, type Schema } from "../runtime/model.js";
 import { UNANNOTATED } from "../schema/fields.js";
 import { holdsShared, usesContext } from "../schema/graph.js";
 import { given } from "./nodes.js";
@@ -49,8 +49,8 @@ function trialOf(owner: ObjectSchema, index: number): ObjectSchema {
  */
 export function refusesField(owner: ObjectSchema, values: readonly unknown[]): boolean {
   const field = owner.fields[values.length - 1];
-  const { type, computed, checksum } = field;
-  if (computed || checksum || bitWidthOf(type) > 0 || holdsAt(type) || holdsShared(type) || usesContext(owner))
+  const { type } = field;
+  if (isFilledIn(field) || bitWidthOf(type) > 0 || holdsAt(type) || holdsShared(type) || usesContext(owner))
     return false;
   if (!trials.has(field)) trials.set(field, trialOf(owner, values.length - 1));
   const refusal = refusalOf(trials.get(field) as ObjectSchema, { values });

@@ -1,4 +1,3 @@
-import { bigEndian } from "../../decorators/modifiers.js";
 import type { Infer, Plain, Type } from "../../decorators/typing.js";
 import { POSITIONAL } from "../binary/format.js";
 import type { CodecOptions } from "../binary/runtime/options.js";
@@ -15,7 +14,7 @@ import { describeSchema } from "./describe.js";
 import type { Description } from "./description.js";
 import { withHeader } from "./framing.js";
 import { HeaderReader } from "./headers.js";
-import { codecOptions, RESOLVE_RULES, type ResolveOptions } from "./readers.js";
+import { codecOptions, RESOLVE_RULES, type ResolveOptions, withOwnEndian } from "./readers.js";
 import { currentVersion, type Version, versionOf } from "./version.js";
 
 /** The options of `versioned`. */
@@ -50,11 +49,10 @@ function asBigEndian({ schema }: Version): Version {
 }
 
 /** Gives the type that is written, its options, and the versions that it reads. A byte order moves into the descriptions. */
-export function historyOf<Options extends CodecOptions>(type: Type, known: readonly Description[], options: Options) {
+export function versionsOf<Options extends CodecOptions>(type: Type, known: readonly Description[], options: Options) {
   const versions = known.map(versionOf);
-  if (options.endian !== "big") return { own: type, settings: options, versions };
-  const settings: Options = { ...options, endian: "little" };
-  return { own: bigEndian(type) as Type, settings, versions: [...versions, ...versions.map(asBigEndian)] };
+  const reordered = options.endian === "big" ? versions.map(asBigEndian) : [];
+  return { ...withOwnEndian(type, options), versions: [...versions, ...reordered] };
 }
 
 /**
@@ -67,7 +65,7 @@ export function versioned<T extends Type>(
 ): Codec<Infer<T>> {
   const rules = { ...RESOLVE_RULES, known: KNOWN, embed: BOOLEAN };
   const { known = [], embed, ...given } = checkOptions<VersionedOptions>(options, rules, "", "option");
-  const { own, settings, versions } = historyOf(type, Object.values(known).flat(), given);
+  const { own, settings, versions } = versionsOf(type, Object.values(known).flat(), given);
   const { text, fingerprint, schema } = currentVersion(own);
   const current = routinesOf(own, codecOptions(settings));
   const headers = new HeaderReader(own, current, versions, settings, embed === true);

@@ -1,4 +1,3 @@
-import { bigEndian } from "../../decorators/modifiers.js";
 import type { Type } from "../../decorators/typing.js";
 import type { CodecOptions } from "../binary/runtime/options.js";
 import type { ReadCursor } from "../bytes/read-cursor.js";
@@ -9,7 +8,7 @@ import type { Codec } from "../codec/contract.js";
 import { DecodeError } from "../errors.js";
 import { finishing } from "../evolve/finishing.js";
 import { type Body, CLASS_NAME, digitsOf, withHeader } from "../evolve/framing.js";
-import { knownReader } from "../evolve/readers.js";
+import { knownReader, withOwnEndian } from "../evolve/readers.js";
 import type { Finish } from "../evolve/resolution.js";
 import { assemble, type Facts } from "../generated/assemble.js";
 import { withJsonAllowance } from "../runtime/limits.js";
@@ -43,8 +42,10 @@ export function resolvedBody(read: Body["read"], facts: Facts, finish: Finish): 
 
 /** Makes the `body` of a version that has no code of its own, and is resolved when a message first needs it. */
 export function interpretedBody(text: string, typeOf: () => Type, options: CodecOptions): PrintedVersion["body"] {
-  const own = () => (options.endian === "big" ? (bigEndian(typeOf()) as Type) : typeOf());
-  return () => bodyOf(knownReader(text, own(), { ...options, endian: "little", engine: "interpreted" }));
+  return () => {
+    const { own, settings } = withOwnEndian(typeOf(), options);
+    return bodyOf(knownReader(text, own, { ...settings, engine: "interpreted" }));
+  };
 }
 
 /** Makes a versioned codec of today's routines. Today's version is the last of `versions`. */

@@ -1,7 +1,14 @@
 import { lineage } from "../../decorators/records.js";
 import { SchemaError } from "../errors.js";
 import { isList } from "../runtime/kinds.js";
-import { type Field, type ListSchema, type ObjectSchema, type Schema, withoutBounds } from "../runtime/model.js";
+import {
+  type Field,
+  isFilledIn,
+  type ListSchema,
+  type ObjectSchema,
+  type Schema,
+  withoutBounds,
+} from "../runtime/model.js";
 import { fieldSegment } from "../runtime/paths.js";
 import { children, reachable } from "../schema/graph.js";
 import { isContainer } from "./runtime/containers.js";
@@ -32,7 +39,7 @@ function checkDeclaration(schema: ObjectSchema): void {
       field,
       "@identity needs an integer, a string, a uuid or an enum that is never absent; mark another field",
     );
-  if (field.when || field.computed || field.checksum)
+  if (field.when || isFilledIn(field))
     throw refuse(field, "@identity needs a value that the object always holds; remove @when, @computed or @checksum");
 }
 

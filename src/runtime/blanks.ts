@@ -9,7 +9,7 @@ function blankConstructor(): unknown {
  * inside the object. And V8 turns an object into a slow table when it gets over a dozen keys by `object[key] = value`,
  * unless a living sample was given the same ones by definition.
  */
-export function blankMaker(prototype: object, keys: readonly string[]): () => Record<string, unknown> {
+export function presizedMaker(prototype: object, keys: readonly string[]): () => Record<string, unknown> {
   const Blank = blankConstructor() as new () => Record<string, unknown>;
   Blank.prototype = prototype;
   const sample = new Blank();

@@ -55,6 +55,11 @@ function familyOf({ kind }: Schema): Family {
   }
 }
 
+/** Says whether a type is a number, a bool, a string or an enum. */
+export function hasPrimitiveKind(schema: Schema): boolean {
+  return familyOf(schema) === "scalar" && schema.kind !== "date";
+}
+
 /** Says whether a type is `bytes` or a typed array, whose value is a block of memory. */
 export function isBlock(schema: Schema): schema is BytesSchema | TypedArraySchema {
   return familyOf(schema) === "block";

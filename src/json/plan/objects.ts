@@ -1,6 +1,6 @@
 import { DecodeError } from "../../errors.js";
 import { showNode } from "../../json-text/nodes.js";
-import { blankMaker } from "../../runtime/blanks.js";
+import { presizedMaker } from "../../runtime/blanks.js";
 import {
   canBeMissing,
   checkObject,
@@ -63,7 +63,7 @@ function fieldsWriter(
   keepsEarlier: boolean,
 ) {
   const normalizers = keepsEarlier ? schema.fields.map(({ type }) => normalizer(type)) : undefined;
-  const make = blankMaker(Object.prototype, keys);
+  const make = presizedMaker(Object.prototype, keys);
   const names =
     schema.create || schema.fields.some(({ access }) => access) ? undefined : schema.fields.map(({ name }) => name);
   return (owner: object, state: Writing): object => {
@@ -107,7 +107,7 @@ function fieldsWriter(
 function fieldsReader(schema: ObjectSchema, members: readonly Member[], keys: Keys, keepsEarlier: boolean) {
   const make =
     schema.create ??
-    blankMaker(
+    presizedMaker(
       schema.class?.prototype ?? Object.prototype,
       schema.fields.map(({ name }) => name),
     );

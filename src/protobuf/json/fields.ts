@@ -2,7 +2,7 @@ import { DecodeError, SchemaError, show } from "../../errors.js";
 import { type Cursor, membersIn, repeatedKey } from "../../json-text/nodes.js";
 import { type Token, tokenOf, writeSign, writeToken } from "../../json-text/output.js";
 import { COMMA } from "../../json-text/scan.js";
-import { blankMaker } from "../../runtime/blanks.js";
+import { presizedMaker } from "../../runtime/blanks.js";
 import { checkObject, getField, setField } from "../../runtime/instances.js";
 import { countItems, tooDeep } from "../../runtime/limits.js";
 import { fieldSegment, rootName, within } from "../../runtime/paths.js";
@@ -94,7 +94,7 @@ export class Fields {
       if (!this.byName.has(name)) this.byName.set(name, this.keys[place]);
     this.direct = message.members.map((member) => directOf(member, this.byNumber));
     const names = schema.fields.map(({ name }) => name);
-    this.make = schema.create ?? blankMaker(schema.class?.prototype ?? Object.prototype, names);
+    this.make = schema.create ?? presizedMaker(schema.class?.prototype ?? Object.prototype, names);
     this.isLink = linksToItself(schema);
   }
 
