@@ -5,6 +5,7 @@ import { NODE_RELEASE, native } from "./native.js";
 
 /** The engine of Safari and Bun is the one whose errors have a `line`. The others run the code that suits V8. */
 const IS_JAVASCRIPT_CORE = "line" in new Error();
+const IS_NODE_20 = NODE_RELEASE?.startsWith("20.") === true;
 
 /**
  * A string's UTF-16 units. V8 has about ten kinds of string, and code that has met more than four looks `length` and
@@ -20,8 +21,11 @@ export const UNITS = {
   lengthOf: (text: string): number => ("" + text).length,
 };
 
-/** A loop writes up to this many characters sooner than the host does. A browser's `encodeInto` costs 500 ns a call. */
-export const TEXT_LOOP_LIMIT = native ? 42 : 128;
+/**
+ * A loop writes up to this many characters sooner than the host does. A call to the host costs 35 ns, but 90 on Node 20,
+ * and 500 in a browser.
+ */
+export const TEXT_LOOP_LIMIT = native ? (IS_NODE_20 ? 42 : 16) : 128;
 
 /** Whether a call to the host makes even a short string sooner than a loop does. That takes a fifth off a mix of messages. */
 export const WINDOW_BEATS_LOOP = native !== undefined;
@@ -37,7 +41,7 @@ export const POOLING_PAYS = !IS_JAVASCRIPT_CORE;
  * would double the time of a list that is dropped at once. JavaScriptCore moves no objects, but gains a sixth by the
  * same path, which fills one array and joins no parts.
  */
-export const TENURING_PAYS = !NODE_RELEASE?.startsWith("20.");
+export const TENURING_PAYS = !IS_NODE_20;
 
 // Holding the function now keeps out a polyfill that is loaded later. Unlike a built-in method, one has a `prototype`.
 const { set } = Uint8Array.prototype;

@@ -27,11 +27,6 @@ export interface Routines {
   read(reader: ReadCursor): unknown;
   /** The bytes that every message starts with, if there are any. */
   magic?: Uint8Array | undefined;
-  /**
-   * Wraps each function in one of the codec's own text that only calls it. All codecs share the code below, and V8 can
-   * specialise it for one of them only by inlining it there. That saves up to a tenth of a small message's time.
-   */
-  specialised?<T>(serialize: Codec<T>["serialize"], deserialize: Codec<T>["deserialize"]): Partial<Codec<T>>;
   /** The generated text, or `""` for an interpreter. */
   source: Source;
   /** Compiles the parts of a large type that no value has reached yet, if the host allows it. */
@@ -95,7 +90,7 @@ export function assembleCodec<T>(
 
 /** The same, given how `serialize` takes its result from the writer. */
 export function assembleTaking<T>(routines: Routines, root: string, take: typeof takeBytes): Codec<T> {
-  const { write, read, source, magic, specialised } = routines;
+  const { write, read, source, magic } = routines;
   const codec: Omit<Codec<T>, "source"> = {
     engine: source === "" ? "interpreted" : "compiled",
 
@@ -180,5 +175,5 @@ export function assembleTaking<T>(routines: Routines, root: string, take: typeof
       }
     },
   };
-  return withSource(Object.assign(codec, specialised?.(codec.serialize, codec.deserialize)), source);
+  return withSource(codec, source);
 }

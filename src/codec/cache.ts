@@ -52,14 +52,7 @@ export function compileRoutines<Plan, Given>(
 ): Code {
   const write = program.apart(() => compile.write(program, plan, settings));
   const read = program.apart(() => compile.read(program, plan, settings));
-  return js`{
-    write: ${write},
-    read: ${read},
-    specialised: (serialize, deserialize) => ({
-      serialize: (value) => serialize(value),
-      deserialize: (value) => deserialize(value),
-    }),
-  }`;
+  return js`{ write: ${write}, read: ${read} }`;
 }
 
 function runWhole<Exports extends object>(words: string | undefined, declareIn: (program: Program) => Code): Exports {
