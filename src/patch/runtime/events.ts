@@ -8,7 +8,7 @@ export interface Listeners<Value> {
   /** Called for an object that has entered the receiver's state, alone or inside another. */
   add?(value: Value): void;
   /** Called for an object that has changed. `fields` names those that have a new value, or a change inside them. */
-  change?(value: Value, fields: (keyof Value & string)[]): void;
+  change?(value: Value, fields: readonly (keyof Value & string)[]): void;
   /** Called for an object that has left the receiver's state, alone or inside another. */
   remove?(value: Value): void;
 }
@@ -20,22 +20,23 @@ const MOST_KEPT_LISTS = 256;
 class Audience {
   /** It is replaced and never changed, so a listener may add or remove listeners. */
   all: readonly Listeners<Record<string, unknown>>[] = [];
-  private readonly namesByMask = new Map<FieldMask, string[]>();
+  private readonly namesByMask = new Map<FieldMask, readonly string[]>();
   private lastMask: FieldMask = 0;
-  private lastNames: string[] = [];
+  private lastNames: readonly string[] = [];
 
   constructor(private readonly schema: ObjectSchema) {}
 
-  /** Gives the names of the fields in a mask, as a new array that a listener may keep or sort. */
-  namesIn(mask: FieldMask): string[] {
+  /** Gives the names of the fields in a mask, in a frozen array that listeners share. A copy each would add a tenth to a tick. */
+  namesIn(mask: FieldMask): readonly string[] {
     if (mask !== this.lastMask) {
       const { schema, namesByMask } = this;
       this.lastMask = mask;
       this.lastNames =
-        namesByMask.get(mask) ?? schema.fields.filter((_, index) => hasBit(mask, index)).map(({ name }) => name);
+        namesByMask.get(mask) ??
+        Object.freeze(schema.fields.filter((_, index) => hasBit(mask, index)).map(({ name }) => name));
       if (namesByMask.size < MOST_KEPT_LISTS) namesByMask.set(mask, this.lastNames);
     }
-    return this.lastNames.slice();
+    return this.lastNames;
   }
 }
 

@@ -5,9 +5,6 @@ import type { Around } from "./containers.js";
 /** Stands for a property that an object did not have. */
 const MISSING = Symbol();
 
-/** Stands for an earlier value that is in `numbers`. */
-const NUMBER = Symbol();
-
 /** A journal that has grown beyond this many changes is let go. */
 const KEPT_SIZE = 1 << 16;
 
@@ -36,9 +33,15 @@ export class Journal {
   /** How much of `changed` is in use. */
   changedSize = 0;
 
-  /** In threes: the owner, its field or index or a function that restores it, and the earlier value. */
+  /**
+   * For each change: the owner, its field or index or a function that restores it, and the earlier value unless that is
+   * in `numbers`.
+   */
   private readonly entries: unknown[] = [];
-  /** The earlier values that are numbers. In `entries` V8 would box each float, but here it stores them flat. */
+  /**
+   * In twos: an earlier value that is a number, and where its entry starts. In `entries` V8 would box each float, but here
+   * it stores them flat.
+   */
   private readonly numbers: number[] = [0.5];
   private numberCount = 0;
   private lastSteps: (() => void)[] = [];
@@ -76,8 +79,13 @@ export class Journal {
   }
 
   noteNumber(owner: object, field: Field, old: number): void {
-    this.numbers[this.numberCount++] = old;
-    this.note(owner, field, NUMBER);
+    const { entries, size, numbers, numberCount } = this;
+    entries[size] = owner;
+    entries[size + 1] = field;
+    numbers[numberCount] = old;
+    numbers[numberCount + 1] = size;
+    this.size = size + 2;
+    this.numberCount = numberCount + 2;
   }
 
   /** Changes a field that holds `old`. */
@@ -118,10 +126,13 @@ export class Journal {
   }
 
   undo(): void {
-    const { entries } = this;
-    for (let at = this.size - 3; at >= 0; at -= 3) {
-      const [owner, place, noted] = entries.slice(at, at + 3) as [unknown[], unknown, unknown];
-      const old = noted === NUMBER ? this.numbers[--this.numberCount] : noted;
+    const { entries, numbers } = this;
+    for (let at = this.size, count = this.numberCount; at > 0; ) {
+      const isNumber = numbers[count - 1] === at - 2;
+      at -= isNumber ? 2 : 3;
+      if (isNumber) count -= 2;
+      const [owner, place] = entries.slice(at, at + 2) as [unknown[], unknown];
+      const old = isNumber ? numbers[count] : entries[at + 2];
       if (typeof place === "function") attempt(() => place(owner, old));
       else if (typeof place === "number") Reflect.set(owner, place, old);
       else if (old === MISSING) Reflect.deleteProperty(owner, (place as Field).name);
