@@ -2,6 +2,7 @@ import type { TypedArray } from "../bytes/blocks.js";
 import { asBytes, type ByteSource, detachedInput } from "../bytes/input.js";
 import { typeError } from "../bytes/integers.js";
 import { ByteReader } from "../bytes/reader.js";
+import { SPARE_LIMIT } from "../bytes/scratch.js";
 import type { WriteCursor } from "../bytes/write-cursor.js";
 import { assembleCodec, isLost, readError } from "../codec/assemble.js";
 import { cachedCodecs } from "../codec/cache.js";
@@ -22,7 +23,7 @@ import { type Join, Reading } from "./runtime/reading.js";
 import type { Values } from "./runtime/slots.js";
 import { type ReadBatch, TableReader } from "./runtime/table-reader.js";
 import { newBatch, TableWriter } from "./runtime/table-writer.js";
-import type { Writers } from "./runtime/write.js";
+import type { Batch, Writers } from "./runtime/write.js";
 import { STANDS } from "./stands.js";
 
 /** What an engine makes for one type of row. */
@@ -57,6 +58,8 @@ function wholeColumn({ arrayClass }: FieldColumn, parts: readonly Values[], coun
 /** The whole tables of one type of row, under one set of options. */
 export class Tables {
   readonly codec: Codec<unknown[]>;
+  /** The last table's batch, emptied. New memory for the columns would add half to a table of numbers. */
+  private spare: WeakRef<Batch> | undefined;
 
   constructor(
     readonly routines: Routines,
@@ -76,12 +79,20 @@ export class Tables {
       throw typeError("expected an Array of rows", rows, "for any other source, use encodeBatches");
     const { plan, routines, settings } = this;
     const count = rows.length;
-    const batch = newBatch(plan.field, count, routines.write, settings.maxDepth);
+    const batch = this.spare?.deref() ?? newBatch(plan.field, 0, routines.write, settings.maxDepth);
+    // A getter may write another table meanwhile, and an error leaves the batch half full.
+    this.spare = undefined;
+    batch.builders[0].reserve(count);
     routines.write.rows(batch, rows, count, 0, 0);
     const table = new TableWriter(plan.field.children, settings.format === "file");
     table.addRows(batch, count);
     table.end();
-    return table.flush(writer, at);
+    const end = table.flush(writer, at);
+    if (end - at <= SPARE_LIMIT && typeof WeakRef === "function") {
+      batch.builders[0].clear(count);
+      this.spare = new WeakRef(batch);
+    }
+    return end;
   }
 
   rowsOf({ fields, slots, offset }: ReadBatch): unknown[] {

@@ -13,7 +13,7 @@ import { doubled, newWriter, type WriteCursor } from "./write-cursor.js";
 const HOME_SIZE = 65_536;
 
 /** A larger buffer is let go at once, so that one huge message leaves nothing behind. */
-const SPARE_LIMIT = 16 << 20;
+export const SPARE_LIMIT = 16 << 20;
 
 /** Up to this size a result is copied from a view that is made once: making one costs 70 ns, as much as the copy. */
 const VIEW_LIMIT = 2048;

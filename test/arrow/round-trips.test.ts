@@ -20,6 +20,49 @@ test.each(KINDS)("%s comes back, or has no form", (name, type, value) => {
   }
 });
 
+describe.each(ENGINES)("a codec's next table, %s", (engine) => {
+  const rowType = () =>
+    b.struct({
+      n: b.nullable(b.f64),
+      on: b.bool,
+      tag: b.nullable(b.interned),
+      list: b.nullable(b.array(b.nullable(b.struct({ text: b.nullable(b.string), on: b.bool })))),
+    });
+  const full = Array(20).fill({ n: 1.5, on: true, tag: "old", list: [{ text: "secret", on: true }, null] });
+  const sparse = [
+    { n: null, on: false, tag: null, list: null },
+    { n: null, on: false, tag: "new", list: [null, { text: null, on: false }] },
+  ];
+  const fresh = (rows) => arrow.serialize(rowType(), rows, { engine });
+
+  test("holds nothing of the last one", () => {
+    const { serialize } = arrow.codec(rowType(), { engine });
+    for (const rows of [full, sparse, [], full, [...sparse, ...full], sparse])
+      expect(serialize(rows)).toEqual(fresh(rows));
+  });
+
+  test("holds nothing of one that failed", () => {
+    const { serialize } = arrow.codec(rowType(), { engine });
+    serialize(full);
+    expect(() => serialize([...full, { ...full[0], on: 1 }])).toThrow(b.EncodeError);
+    expect(serialize(sparse)).toEqual(fresh(sparse));
+  });
+
+  test("may be written by a getter of this one", () => {
+    const { serialize } = arrow.codec(rowType(), { engine });
+    serialize(full);
+    let inner: unknown;
+    const row = {
+      ...full[0],
+      get on() {
+        inner = serialize(sparse);
+        return true;
+      },
+    };
+    expect([serialize([full[0], row]), inner]).toEqual([fresh(full.slice(0, 2)), fresh(sparse)]);
+  });
+});
+
 describe("golden files", () => {
   const writers = {
     "kinds.arrow": () => write(Everything, EVERYTHING),

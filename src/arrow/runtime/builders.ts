@@ -117,6 +117,17 @@ export class Builder {
     for (const child of this.children) child.finish(hasEnds ? used : length, all);
     return all;
   }
+
+  /** Empties the first `length` slots and their children's, and keeps the memory for another batch. */
+  clear(length: number): void {
+    const { hasEnds, used } = this;
+    this.validity.fill(0, 0, Math.ceil(length / 8));
+    const values = this.values as Int32Array;
+    new Uint8Array(values.buffer).fill(0, 0, (length + +hasEnds) * values.BYTES_PER_ELEMENT);
+    this.used = 0;
+    this.interned?.clear();
+    for (const child of this.children) child.clear(hasEnds ? used : length);
+  }
 }
 
 /** What a batch holds for a dictionary of strings. */
