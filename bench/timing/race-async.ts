@@ -1,6 +1,6 @@
-import { median } from "./race.js";
+import { steadied } from "./race.js";
 
-/** Times long asynchronous jobs in rotating order, after one round of warm-up, and returns median nanoseconds. */
+/** Times long asynchronous jobs in rotating order, after one round of warm-up, and returns the nanoseconds of the median turn. */
 export async function raceAsync<Name extends string>(
   jobs: Record<Name, () => unknown>,
   rounds = Number(process.env.BENCH_ROUNDS ?? 9),
@@ -15,5 +15,6 @@ export async function raceAsync<Name extends string>(
     }
     process.stderr.write(".");
   }
-  return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)])) as Record<Name, number>;
+  const figures = steadied(entries.map(({ times }) => times));
+  return Object.fromEntries(entries.map(({ name }, index) => [name, figures[index]])) as Record<Name, number>;
 }

@@ -78,7 +78,7 @@ function shuffled<T>(items: readonly T[]): T[] {
  * A shared core can run at half speed for seconds on end, and two medians may then come from different spells. So each
  * turn is divided by its round's pace: how that round's turns compare with their own medians, at the median.
  */
-function steadied(all: readonly (readonly number[])[]): number[] {
+export function steadied(all: readonly (readonly number[])[]): number[] {
   const rounds = Math.max(...all.map(({ length }) => length));
   const finishers = all.filter(({ length }) => length === rounds);
   const paces = Array.from({ length: rounds }, (_, round) =>
