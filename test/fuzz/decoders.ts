@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { rmSync, writeFileSync } from "node:fs";
 import { type Codec, DecodeError, deserializeInto, SchemaError, struct, type Type, u8 } from "bytecast";
+import { codec as arrowCodec } from "bytecast/arrow";
 import { compress, compressed, decompress, decompressAsync } from "bytecast/compress";
 import { describe, fingerprint, fromDescription, versioned } from "bytecast/evolve";
 import { load, loadAll } from "bytecast/file";
@@ -8,6 +9,7 @@ import { fromProtoJson, toProtoJson } from "bytecast/protobuf";
 import { decodeStream, decompressStream, unbase64Stream } from "bytecast/stream";
 import { crc32 } from "../../src/bytes/checksums.js";
 import { slices } from "../../src/bytes/chunks.js";
+import { exportRecords } from "../../src/cli/export.js";
 import { inspect } from "../../src/cli/inspect.js";
 import { verbatim } from "../compress/codecs.js";
 import type { Recipe } from "./amplify.js";
@@ -113,10 +115,14 @@ function savedFile(type: Type, hasRecords: boolean): (content: Uint8Array) => Ui
 }
 
 /** A decoder of files. `read` finds each input at the setting's path. */
-function ofFiles(read: (setting: Setting, hasRecords: boolean) => unknown, accepts = (_: Type) => true): Decoder {
+function ofFiles(
+  read: (setting: Setting, hasRecords: boolean) => unknown,
+  accepts = (_: Type) => true,
+  needsRecords = false,
+): Decoder {
   const open = (setting: Setting): Reading | undefined => {
     if (!accepts(setting.type)) return undefined;
-    const hasRecords = setting.random.oneIn(2);
+    const hasRecords = needsRecords || setting.random.oneIn(2);
     const pack = savedFile(setting.type, hasRecords);
     return {
       ...(hasRecords ? framed(setting, pack) : { pack }),
@@ -140,6 +146,14 @@ function inspecting(options: Record<string, boolean>): Decoder {
   }
   // A command reads one file and ends, so it has nothing to keep from one input to the next.
   return { ...ofFiles(run, (type) => "value" in attempt(() => fromDescription(describe(type)))), share: 0 };
+}
+
+/** Runs `bytecast export` with its default limits, on the types that have a form in columns. */
+function exporting(extension: string): Decoder {
+  const run = ({ path }: Setting) => exportRecords.run([path], { output: path + extension });
+  const hasColumns = (type: Type) =>
+    "value" in attempt(() => arrowCodec(struct({ value: fromDescription(describe(type)) })));
+  return { ...ofFiles(run, hasColumns, true), share: 0 };
 }
 
 export const DECODERS: Record<string, Decoder> = {
@@ -229,4 +243,7 @@ export const DECODERS: Record<string, Decoder> = {
   logs: { formats: POSITIONAL, open: logReading, share: 0.05 },
   inspect: inspecting({}),
   inspectHex: inspecting({ hex: true }),
+  exportArrow: exporting(".arrow"),
+  exportParquet: exporting(".parquet"),
+  exportLines: exporting(".jsonl"),
 };

@@ -88,6 +88,7 @@ export async function bundleCampaign(isPortable: boolean): Promise<string> {
     name === "#backend" ? `compress/backends/${isPortable ? "portable" : "node"}` : `${name.slice(9) || "."}/index`;
   const { outputFiles } = await build({
     entryPoints: [pathOf("campaign.ts")],
+    ignoreAnnotations: true,
     bundle: true,
     write: false,
     platform: "node",
