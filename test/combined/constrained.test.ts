@@ -285,3 +285,12 @@ test("a default or a union's key that is out of bounds is refused", () => {
   expectSchemaError(struct({ v: [b.defaultValue(0), small] }), "declaration", "value.v", "from 1 to 3");
   expectSchemaError(struct({ k: small, v: b.union({ 4: b.u8 }, { field: "k" }) }), "layout", "value.v", "from 1 to 3");
 });
+
+test("a new item of a constrained list does not inherit the kept XML of the one that it replaces", () => {
+  const Item = b.struct({ id: b.u8 }, { name: "I" });
+  const List = b.struct({ items: b.constrained(b.array(Item), { maxLength: 9 }) }, { name: "L" });
+  const text = "<L><items><I><id>1</id><old/></I><I><id>2</id><kept/></I></items></L>";
+  const list = xml.fromXml(List, text, { keepUnknown: true });
+  list.items[0] = { id: 3 };
+  expect(xml.toXml(List, list)).toBe("<L><items><I><id>3</id></I><I><id>2</id><kept/></I></items></L>");
+});

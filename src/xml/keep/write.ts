@@ -73,7 +73,8 @@ class MarkingWriter extends XmlWriteInterpreter {
         indent,
       );
     }
-    const step = shape.kind === "converted" ? 1 : 0;
+    // Bounds hand on the very objects that they get.
+    const step = shape.kind === "converted" && !shape.schema.bounds ? 1 : 0;
     this.conversions += step;
     const markup = super.element(shape, value, indent);
     this.conversions -= step;
