@@ -3,6 +3,7 @@ import { compileWrite } from "../binary/compile/write.js";
 import { type Code, js, list, NOTHING } from "../codegen/code.js";
 import { titleOf } from "../codegen/names.js";
 import type { Program } from "../codegen/program.js";
+import { SchemaError } from "../errors.js";
 import { currentLimits, receiverOf, type SyncFacts, senderOf, withEmptyItems } from "../extras/sync.js";
 import { DIFFER_WORDS, MembersCompiler, WORDS } from "../patch/compile.js";
 import { allLoops, patchLoop } from "../patch/compile-loops.js";
@@ -18,12 +19,12 @@ import { type Pairers, pairAlike, pairIdentities, pairKeys } from "../patch/runt
 import { variantsDiffer, variantsOf } from "../patch/runtime/variants.js";
 import { asOnlyItem } from "../patch/runtime/wholes.js";
 import { signatureOf } from "../patch/signature.js";
-import { STANDS } from "../patch/stands.js";
+import { CONTEXT_REFUSAL, STANDS } from "../patch/stands.js";
 import { hasPrimitiveKind, isCollection, isList, isMap } from "../runtime/kinds.js";
 import { DEFAULT_LIMITS } from "../runtime/limits.js";
 import { type PresenceSchema, type Schema, type UnionSchema, withoutBounds, withoutLayout } from "../runtime/model.js";
 import { rootName } from "../runtime/paths.js";
-import { depthOf, reachable } from "../schema/graph.js";
+import { depthOf, reachable, usesContext } from "../schema/graph.js";
 import { checkAllStands } from "../schema/stands.js";
 
 // Prints what patch/plan.ts builds. Each type gets a function that makes its part from `parts`, which extras/sync.ts has.
@@ -180,6 +181,7 @@ export function printEnd(
   end: "sender" | "receiver",
 ): Code {
   checkAllStands(STANDS, root);
+  if (usesContext(root)) throw new SchemaError("unsupported", CONTEXT_REFUSAL, { path: rootName(root) });
   const identityPlans = planIdentities(root);
   const identities = identitiesOf(root, identityPlans);
   const facts: SyncFacts = {

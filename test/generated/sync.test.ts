@@ -140,6 +140,10 @@ test("a receiver finds a struct by its name and fields, and refuses to guess", (
 test("a type that patches refuse is refused when it is compiled", () => {
   const Shared = b.define(class Shared {}, { id: b.u8 }, { shared: true });
   expect(thrown(() => textWith("sync", Shared)).message).toContain("a patch cannot follow references");
+  const Cells = b.array(b.bytes({ length: (_soFar, _parent, { index }) => index }));
+  expect(thrown(() => textWith("sync", b.struct({ cells: Cells }))).message).toContain(
+    "no function can have its context",
+  );
 });
 
 test("the exports of a module share the code of the types that they hold", () => {
