@@ -11,11 +11,13 @@ import { IS_FULL_RUN, runsOf } from "../support/runs.js";
 import { Built, isComposite, partsOf, visible } from "./build.js";
 import { copyModel } from "./changes.js";
 import { drawFacts } from "./facts.js";
+import { addLayouts, LAYOUTS, ORIGINS, REFUSED, refusedIn } from "./layouts.js";
 import { drawModel } from "./models.js";
 import { IN_PLACE, type Link, STEPS } from "./steps.js";
 
 // A type with several features at once passes its value along a random chain of consumers. A new feature belongs in
-// `models.ts` and `build.ts`, and a new consumer in `steps.ts`. `EFFORT=30` runs more, and `FIRST_CHAIN` picks the seed.
+// `models.ts` and `build.ts`, or in `layouts.ts`, and a new consumer in `steps.ts`. `EFFORT=30` runs more, and
+// `FIRST_CHAIN` picks the seed.
 
 const CHAINS = runsOf(150);
 const FIRST_CHAIN = Number(process.env.FIRST_CHAIN ?? 1);
@@ -34,7 +36,7 @@ function objectsIn(value) {
 
 /** Counts the objects that still carry a secret. Each secret is the uid of the record that it arrived with. */
 function checkSecrets({ built, value }: Link): number {
-  const wider = new Built(built.model, true).type;
+  const wider = new Built(built.model, "wider").type;
   const carriers = [protobuf, xml]
     .flatMap((format) => objectsIn(format.deserialize(wider, format.serialize(built.type, value))))
     .filter(({ secret }) => secret !== undefined);
@@ -42,26 +44,59 @@ function checkSecrets({ built, value }: Link): number {
   return carriers.length;
 }
 
+/** Layouts are drawn to meet every consumer, so their chains favour none for having many steps. */
+function drawStep(random: Random, hasLayouts: boolean): string {
+  if (random.oneIn(hasLayouts ? 4 : 2)) return random.pick(IN_PLACE);
+  const consumer = random.pick(Object.keys(REFUSED));
+  return random.pick(Object.keys(STEPS).filter((name) => !hasLayouts || STEPS[name].consumer === consumer));
+}
+
+/** Every way in which a consumer must have met a layout, after a full run. */
+function meetings(): string[] {
+  const all = Object.entries(REFUSED).flatMap(([consumer, refused]) => {
+    // A consumer that refuses every use of a context meets none of its parts.
+    const layouts = consumer === "patch" ? [...refused, "width"] : LAYOUTS;
+    return layouts.map((layout) => `${consumer} ${refused.includes(layout) ? "refuses" : "carries"} ${layout}`);
+  });
+  return [...all, ...ORIGINS.map((origin) => `keepGaps carries ${origin}`)];
+}
+
 test("a value is right after every step of a random chain", { timeout: 1000 * CHAINS }, async () => {
   const taken = new Set<string>();
+  const met = new Set<string>();
   let secretsAfterPatches = 0;
   for (let seed = FIRST_CHAIN; seed < FIRST_CHAIN + CHAINS; seed++) {
     const random = new Random(seed);
-    const built = new Built(copyModel(drawModel(random)));
+    const model = copyModel(drawModel(random));
+    // Many consumers refuse some layouts, so half of the types have none.
+    const hasLayouts = seed % 2 === 0;
+    if (hasLayouts) addLayouts(random, model);
+    const built = new Built(model);
     const facts = drawFacts(random, built.model);
     let link: Link = { built, facts, value: built.make(facts) };
     const trail: string[] = [];
+    let hasSecrets = false;
     try {
       while (trail.length < STEPS_IN_A_CHAIN) {
-        const [name, engine] = [random.pick(random.oneIn(2) ? IN_PLACE : Object.keys(STEPS)), random.pick(ENGINES)];
+        const [name, engine] = [drawStep(random, hasLayouts), random.pick(ENGINES)];
         trail.push(`${name} (${engine})`);
         b.configure({ engine });
-        const next = await STEPS[name](link, { random, folder });
+        const { consumer, take } = STEPS[name];
+        const refused = refusedIn(link.built.model, consumer);
+        if (refused.length > 0) {
+          await expect(async () => take(link, { random, folder })).rejects.toThrow(b.SchemaError);
+          for (const layout of refused) met.add(`${consumer} refuses ${layout}`);
+          continue;
+        }
+        const next = await take(link, { random, folder });
         if (!next) continue;
         link = next;
         taken.add(name);
         expect(visible(link.value)).toStrictEqual(visible(link.built.make(link.facts)));
-        if (!IN_PLACE.includes(name) || !trail.some((step) => step.startsWith("unknown"))) continue;
+        const carrier = name.startsWith("kept gaps") ? "keepGaps" : consumer;
+        if (name !== "freeze") for (const layout of link.built.layouts) met.add(`${carrier} carries ${layout}`);
+        hasSecrets ||= name.startsWith("unknown");
+        if (!IN_PLACE.includes(name) || !hasSecrets) continue;
         b.configure({ engine: "interpreted" });
         const secrets = checkSecrets(link);
         if (name.startsWith("unknown")) expect(secrets).toBeGreaterThan(0);
@@ -73,5 +108,6 @@ test("a value is right after every step of a random chain", { timeout: 1000 * CH
     }
   }
   if (IS_FULL_RUN) expect([...taken].sort()).toEqual(Object.keys(STEPS).sort());
+  if (IS_FULL_RUN) expect(meetings().filter((meeting) => !met.has(meeting))).toEqual([]);
   if (IS_FULL_RUN) expect(secretsAfterPatches).toBeGreaterThan(0);
 });

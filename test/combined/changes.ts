@@ -1,6 +1,7 @@
 import type { Random } from "../fuzz/random.js";
 import { DEFAULT } from "./build.js";
 import { variantOf } from "./facts.js";
+import { offsetName } from "./layouts.js";
 import { LEAVES } from "./leaves.js";
 import { drawField, nextId, typesIn } from "./models.js";
 
@@ -29,7 +30,9 @@ export const CHANGES = {
     carriers: ALL,
     edit(random: Random, model) {
       const object = random.pick(objectsIn(model).filter(({ fields }) => fields.length > 1));
-      return object ? object.removed.push(object.fields.splice(random.below(object.fields.length), 1)[0].name) : false;
+      if (!object) return false;
+      const [field] = object.fields.splice(random.below(object.fields.length), 1);
+      return object.removed.push(field.name, ...field.earlierNames, ...(field.origin ? [offsetName(field)] : []));
     },
   },
   addOptional: {

@@ -8,13 +8,16 @@ import * as json from "bytecast/json";
 import { apply, diff, receiver, sender } from "bytecast/patch";
 import * as protobuf from "bytecast/protobuf";
 import * as xml from "bytecast/xml";
+import { expect } from "vitest";
 import { collect } from "../arrow/tables.js";
 import { appendAll, readAll } from "../file/logs.js";
 import type { Random } from "../fuzz/random.js";
 import { generatedCodec, generatedWith } from "../support/generated.js";
-import { Built, isComposite, partsOf } from "./build.js";
+import { Built, isComposite, partsOf, visible } from "./build.js";
 import { CHANGES, carryFacts, copyModel } from "./changes.js";
 import { drawFacts, editFacts } from "./facts.js";
+import { MARK, ORIGINS } from "./layouts.js";
+import { typesIn } from "./models.js";
 
 /** A value on its way along a chain, with its type and the facts that it must match. */
 export interface Link {
@@ -109,6 +112,9 @@ const change = (carrier: string): Step => {
       return { built: next, value: read, facts: carryFacts(model, facts) };
     } catch (error) {
       if (error instanceof b.BytecastError && made.some(({ mayRefuse }) => mayRefuse?.includes(carrier))) return;
+      // The manual says that no function can have its context on the way through a stored value.
+      const needsStored = carrier === "evolve" && (made.includes(CHANGES.remove) || made.includes(CHANGES.migrate));
+      if (needsStored && model.looks && error.code === "schema" && error.message.includes("its context")) return;
       throw error;
     }
   };
@@ -117,7 +123,7 @@ const change = (carrier: string): Step => {
 /** Reads the value from a newer program, so that each of its objects carries a secret unseen. */
 const receiveWider = (route: Route): Step => {
   return async (link, setting) => {
-    const wider = new Built(link.built.model, true);
+    const wider = new Built(link.built.model, "wider");
     return { ...link, value: await route(wider.type, link.built.type, wider.make(link.facts), setting) };
   };
 };
@@ -147,48 +153,101 @@ const refill = (codecOf): Step => {
   };
 };
 
-export const STEPS: Record<string, Step> = {
-  ...Object.fromEntries(
-    Object.values(ROUTES).flatMap((routes) => Object.entries(routes).map(([name, route]) => [name, travel(route)])),
-  ),
-  "change, resolved": change("evolve"),
-  "change in protobuf": change("protobuf"),
-  "change in xml": change("xml"),
-  "change in json": change("json"),
-  "change in arrow": change("arrow"),
-  "unknown fields": receiveWider(ROUTES.protobuf.protobuf),
-  "unknown elements": receiveWider(ROUTES.xml["kept xml"]),
+const marksIn = (bytes) => Buffer.from(bytes).toString("latin1").split(MARK.toString()).length - 1;
 
-  validate(link) {
-    const { type } = link.built;
-    const options = { naming: "kebab-case", strict: true } as const;
-    const { value, issues } = json
-      .standardSchema(type, options)
-      ["~standard"].validate(json.toPlain(type, link.value, options));
-    if (issues) throw new Error(issues[0].message);
-    return { ...link, value };
-  },
+/** Reads bytes that no field declares, and writes them back: as they were, after an edit, and not after a refill. */
+const keepGaps = (codecOf): Step => {
+  return ({ built, facts }, { random }) => {
+    const gapped = new Built(built.model, "withGaps");
+    const bytes = b.serialize(gapped.type, gapped.make(facts));
+    if (!ORIGINS.some((origin) => gapped.layouts.has(origin))) return;
+    expect(marksIn(bytes)).toBeGreaterThan(0);
+    const keeping = codecOf(built.type, { keepGaps: true });
+    const value = keeping.deserialize(bytes);
+    expect(keeping.serialize(value)).toEqual(bytes);
 
-  freeze(link, { random }) {
-    freezeSome(random, link.value);
-    return link;
-  },
-
-  patch({ built, value, facts }, { random }) {
     const next = editFacts(random, built.model, facts);
-    const patch = diff(built.type, built.make(facts), built.make(next));
-    return { built, value: apply(built.type, value, patch), facts: next };
-  },
+    const [edited, fresh] = [keeping.deserialize(bytes), built.make(next)];
+    for (const { name, origin } of built.model.fields) if (origin) edited[name] = fresh[name];
+    const mixed = built.model.fields.map(({ id, origin }) => [id, (origin ? next : facts).fields[id]]);
+    const written = keeping.serialize(edited);
+    const expected = built.make({ ...facts, fields: Object.fromEntries(mixed) });
+    expect(visible(b.deserialize(built.type, written))).toStrictEqual(visible(expected));
+    // The gaps of a `sized` leave with the value that is replaced.
+    if (!typesIn(built.model).some(({ isSized }) => isSized)) expect(marksIn(written)).toBe(marksIn(bytes));
 
-  sync: sync((type, value) => [sender(type, value), receiver(type)]),
-  "sync module": sync((type, value) => {
-    const { TheSender, TheReceiver } = generatedWith("sync", type);
-    return [TheSender(value), TheReceiver()];
-  }),
-
-  refill: refill(b.codec),
-  "refill module": refill((type) => generatedWith("refill", type).TheCodec),
+    const plain = b.serialize(built.type, fresh);
+    expect(marksIn(keeping.serialize(b.deserializeInto(built.type, plain, edited)))).toBe(0);
+    return { built, value, facts };
+  };
 };
 
+const routesOf = (carrier: string) =>
+  Object.fromEntries(Object.entries(ROUTES[carrier]).map(([name, route]) => [name, travel(route)]));
+
+const validate: Step = (link) => {
+  const { type } = link.built;
+  const options = { naming: "kebab-case", strict: true } as const;
+  const { value, issues } = json
+    .standardSchema(type, options)
+    ["~standard"].validate(json.toPlain(type, link.value, options));
+  if (issues) throw new Error(issues[0].message);
+  return { ...link, value };
+};
+
+const freeze: Step = (link, { random }) => {
+  freezeSome(random, link.value);
+  return link;
+};
+
+const patch: Step = ({ built, value, facts }, { random }) => {
+  const next = editFacts(random, built.model, facts);
+  const changes = diff(built.type, built.make(facts), built.make(next));
+  return { built, value: apply(built.type, value, changes), facts: next };
+};
+
+/** The steps, by the consumer whose refusals they share. */
+const BY_CONSUMER: Record<string, Record<string, Step>> = {
+  positional: {
+    ...routesOf("positional"),
+    freeze,
+    "kept gaps": keepGaps(b.codec),
+    "kept gaps module": keepGaps(generatedCodec),
+  },
+  protobuf: {
+    ...routesOf("protobuf"),
+    "change in protobuf": change("protobuf"),
+    "unknown fields": receiveWider(ROUTES.protobuf.protobuf),
+  },
+  protoJson: routesOf("protoJson"),
+  xml: { ...routesOf("xml"), "change in xml": change("xml"), "unknown elements": receiveWider(ROUTES.xml["kept xml"]) },
+  json: { ...routesOf("json"), "change in json": change("json"), validate },
+  arrow: { ...routesOf("arrow"), "change in arrow": change("arrow") },
+  evolve: { ...routesOf("evolve"), "change, resolved": change("evolve") },
+  patch: {
+    patch,
+    sync: sync((type, value) => [sender(type, value), receiver(type)]),
+    "sync module": sync((type, value) => {
+      const { TheSender, TheReceiver } = generatedWith("sync", type);
+      return [TheSender(value), TheReceiver()];
+    }),
+  },
+  refill: { refill: refill(b.codec), "refill module": refill((type) => generatedWith("refill", type).TheCodec) },
+};
+
+export const STEPS: Record<string, { consumer: string; take: Step }> = Object.fromEntries(
+  Object.entries(BY_CONSUMER).flatMap(([consumer, steps]) =>
+    Object.entries(steps).map(([name, take]) => [name, { consumer, take }]),
+  ),
+);
+
 /** The steps that work on the very objects that they are given. They are drawn more often, since the others hide faults. */
-export const IN_PLACE = ["unknown fields", "unknown elements", "freeze", "patch", "refill", "refill module"];
+export const IN_PLACE = [
+  "unknown fields",
+  "unknown elements",
+  "freeze",
+  "patch",
+  "refill",
+  "refill module",
+  "kept gaps",
+];
