@@ -21,7 +21,7 @@ describe.each([
   }
 
   test("names our functions", () => {
-    expect(trace()).toMatch(/^DecodeError: Dog\.id.*at readError .*at deserialize /s);
+    expect(trace()).toMatch(/^DecodeError: Dog\.id.*at readError .*at Object\.deserialize /s);
   });
 
   test("leads to the line of the source, with source maps on", () => {
