@@ -77,9 +77,12 @@ const asciiOnly: Plugin = {
   },
 };
 
-/** Writes the JavaScript of one build, with its source maps. */
-export async function bundle(format: "esm" | "cjs"): Promise<void> {
-  const names = [...EXPORTED, ...CHOSEN_BY_HOST, ...(format === "esm" ? COMMANDS : [])];
+/** Writes the JavaScript of one build, with its source maps. `names` are its entry points. */
+export async function bundle(
+  format: "esm" | "cjs",
+  folder = `dist/${format}`,
+  names = [...EXPORTED, ...CHOSEN_BY_HOST, ...(format === "esm" ? COMMANDS : [])],
+): Promise<void> {
   const fileName = format === "esm" ? "[name].js" : "[name].cjs";
   await build({
     input: Object.fromEntries(names.map((name) => [name, `${name}.ts`])),
@@ -92,7 +95,7 @@ export async function bundle(format: "esm" | "cjs"): Promise<void> {
     onLog: (level, log, report) => report(level === "warn" ? "error" : level, log),
     output: {
       format,
-      dir: `dist/${format}`,
+      dir: folder,
       entryFileNames: fileName,
       chunkFileNames: fileName,
       codeSplitting: { groups: GROUPS },

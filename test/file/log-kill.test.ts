@@ -20,7 +20,15 @@ const RUNS_PER_LOG = 10;
 async function buildSnapshot(folder: string): Promise<string> {
   const [outfile, snapshot] = [join(folder, "victim.cjs"), join(folder, "victim.blob")];
   const entryPoints = [fileURLToPath(new URL("log-victim.ts", import.meta.url))];
-  await build({ entryPoints, outfile, bundle: true, format: "iife", platform: "node", target: "es2022" });
+  await build({
+    entryPoints,
+    outfile,
+    bundle: true,
+    ignoreAnnotations: true,
+    format: "iife",
+    platform: "node",
+    target: "es2022",
+  });
   execFileSync(process.execPath, ["--snapshot-blob", snapshot, "--build-snapshot", outfile], { stdio: "pipe" });
   return snapshot;
 }

@@ -156,6 +156,7 @@ const { outputFiles } = await build({
   },
   alias: { "#backend": "./src/compress/backends/portable.ts" },
   bundle: true,
+  ignoreAnnotations: true,
   write: false,
   target: "es2022",
   globalName: "library",
