@@ -58,7 +58,7 @@ export function addLayouts(random: Random, model): void {
     if (type.kind === "array") type.hasCarry = hasContexts;
     if (type.kind !== "object") continue;
     type.hasWidth = random.oneIn(2);
-    if (hasContexts) type.looks = { use, source: listed.includes(type) ? random.pick(["index", "carried"]) : "root" };
+    if (hasContexts) type.looks = { use, source: listed.includes(type) ? random.pick(Object.keys(SOURCES)) : "root" };
     if (!hasOffsets) continue;
     // A getter that copies a struct would drop its kept gaps.
     type.isSized = type !== model && type.isClass && random.oneIn(2);
