@@ -11,10 +11,9 @@ const RUNNING = Symbol("running");
 /** One call of a function: what it saw, and what it gave or threw. */
 interface Call {
   readonly field: Field;
-  readonly viewed: Viewed;
   readonly sight: Sight;
-  readonly result?: unknown;
-  readonly error?: unknown;
+  result?: unknown;
+  error?: unknown;
 }
 
 /** For each message, the objects that functions have looked into before those were written. Each is worked out once. */
@@ -26,7 +25,7 @@ export class FunctionCalls implements Knowledge, Foresight {
   protected readonly results: unknown[] = [];
   private readonly running: Field[] = [];
   /** The checks of the results that may rest on a stale value, for when every field is known. */
-  protected checks: (() => void)[] | undefined = undefined;
+  protected readonly checks: (() => void)[] = [];
 
   constructor(
     protected readonly schema: ObjectSchema,
@@ -76,7 +75,7 @@ export class FunctionCalls implements Knowledge, Foresight {
       foreseen.set(state, all.set(owner, calls));
     }
     const value = calls.finalValue(field, mayRun);
-    return calls.checks ? NOT_YET : value;
+    return calls.checks.length > 0 ? NOT_YET : value;
   }
 
   /**
@@ -93,10 +92,8 @@ export class FunctionCalls implements Knowledge, Foresight {
     if (call.error) throw call.error;
     // A call that ran to its end on views has shown which computed fields the function reads.
     const isBlind = before.error || before.sight.isBypassed;
-    if (isBlind && call.result !== NOT_YET && call.sight.unfilled.length > 0) {
-      this.checks ??= [];
+    if (isBlind && call.result !== NOT_YET && call.sight.unfilled.length > 0)
       this.checks.push(() => this.confirm(call, before.sight.readsLocked()));
-    }
     return call.result;
   }
 
@@ -104,7 +101,7 @@ export class FunctionCalls implements Knowledge, Foresight {
   private stands({ field, sight, result, error }: Call): boolean {
     if (!sight.hasViews) return true;
     if (error || sight.isBypassed) return false;
-    if (sight.stale) return !sight.callsMember || sight.readsLocked();
+    if (sight.stale.length > 0) return !sight.callsMember || sight.readsLocked();
     const compute = field.computed as (owner: object) => unknown;
     try {
       return compute.length === 0 || sameValue(compute(this.owner), result);
@@ -114,8 +111,8 @@ export class FunctionCalls implements Knowledge, Foresight {
   }
 
   /** Makes a call again, now that all is known. A field that was left out is not stale, unless it `wasRead`. */
-  private confirm({ field, viewed, result, sight }: Call, wasRead: boolean): void {
-    const again = this.call(field, viewed);
+  private confirm({ field, result, sight }: Call, wasRead: boolean): void {
+    const again = this.call(field, sight.viewed);
     const stale = again.sight.unfilled.find(({ held }) => wasRead || held != null);
     if (!stale && !again.error && sameValue(again.result, result)) return;
     const { name, held } = stale ?? sight.unfilled[0];
@@ -126,16 +123,17 @@ export class FunctionCalls implements Knowledge, Foresight {
 
   private call(field: Field, viewed: Viewed): Call {
     const sight = new Sight(this.state, this.holders, this, viewed);
-    let result: unknown;
-    let error: unknown;
+    const call: Call = { field, sight };
     try {
-      result = (field.computed as (owner: object) => unknown)(sight.showObject(this.owner, [this.schema], this, field));
-    } catch (thrown) {
-      error = thrown;
+      call.result = (field.computed as (owner: object) => unknown)(
+        sight.showObject(this.owner, [this.schema], this, field),
+      );
+    } catch (error) {
+      call.error = error;
     }
-    sight.loans?.giveBack();
-    if (!sight.stop) return { field, viewed, sight, result, error };
-    if (sight.stop === NOT_YET) return { field, viewed, sight, result: NOT_YET };
+    sight.loans.giveBack();
+    if (!sight.stop) return call;
+    if (sight.stop === NOT_YET) return { field, sight, result: NOT_YET };
     throw sight.stop;
   }
 }

@@ -134,7 +134,7 @@ export class ComputedFields extends FunctionCalls {
     const { gaps, hasFilled, schema } = this;
     this.hasFilled = false;
     this.current = schema.fields.length;
-    if (gaps.length === 0) for (const check of this.checks ?? []) check();
+    if (gaps.length === 0) for (const check of this.checks) check();
     if (gaps.length === 0 || hasFilled) return gaps.length > 0;
     const { name } = schema.fields[gaps.find((gap) => schema.fields[gap].computed) as number];
     const never = 'a checksum that covers its own field, a computed "rest", or a length in a shared object';

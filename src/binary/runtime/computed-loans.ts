@@ -5,14 +5,12 @@ function isPrivate({ access, name }: Field): boolean {
   return access !== undefined && name[0] === "#";
 }
 
-function takesGetter(given: object, field: Field): boolean {
-  if (isPrivate(field)) return false;
-  return Object.getOwnPropertyDescriptor(given, field.name)?.configurable ?? Object.isExtensible(given);
-}
-
 /** Says whether a field refuses a getter in its place, as those of a frozen or sealed object do. */
 export function isLocked(given: object, field: Field): boolean {
-  return !isPrivate(field) && !takesGetter(given, field);
+  return (
+    !isPrivate(field) &&
+    !(Object.getOwnPropertyDescriptor(given, field.name)?.configurable ?? Object.isExtensible(given))
+  );
 }
 
 /** The changes that are made to the program's own objects for one call of a `@computed` function. */
@@ -21,7 +19,7 @@ export class Loans {
 
   /** Puts a getter in a field's place, if it can. `read` gets a function that gives what the object itself holds. */
   intercept(given: object, field: Field, isListed: boolean, read: (held: () => unknown) => unknown): boolean {
-    if (!takesGetter(given, field)) return false;
+    if (isPrivate(field) || isLocked(given, field)) return false;
     const { name } = field;
     const own = Object.getOwnPropertyDescriptor(given, name);
     const original = Object.create(Object.getPrototypeOf(given), own ? { [name]: own } : {});

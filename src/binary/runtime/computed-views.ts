@@ -104,7 +104,7 @@ class View implements ProxyHandler<object> {
   private finalValue(field: Field, held: unknown): unknown {
     const { sight } = this;
     const value = sight.finalValue(this.known as Knowledge, field);
-    if (!sameValue(held, value)) sight.noteStale(this.given, field);
+    if (!sameValue(held, value)) sight.stale.push([this.given, field]);
     return this.shown(field.name, value);
   }
 
@@ -117,41 +117,40 @@ class View implements ProxyHandler<object> {
     return named.length > 0 ? sight.show(value, inner, known.isWritten(named[0])) : value;
   }
 
-  /** Says whether the view gives a field otherwise than the object does. */
-  private alters(field: Field): boolean {
-    return this.isFinal(field) || this.sight.holders.has(field.type);
+  /** The fields that the view gives otherwise than the object does. */
+  private altered(): Field[] {
+    return this.fields.filter((field) => this.isFinal(field) || this.sight.holders.has(field.type));
   }
 
   isLocked(): boolean {
-    return this.fields.some((field) => this.alters(field) && isLocked(this.given, field));
+    return this.altered().some((field) => isLocked(this.given, field));
   }
 
   /** Makes the program's own object give what its view would, as far as it can be altered. */
-  lend(loans: Loans): void {
-    const { given, sight, fields } = this;
-    for (const field of fields) {
-      if (!this.alters(field)) continue;
+  lend(): void {
+    const { given, sight } = this;
+    for (const field of this.altered()) {
       const filled = this.filledIn(field.name);
       const read = (held: () => unknown) => {
         if (sight.isPaused) return held();
         return filled ? this.finalValue(filled, held()) : this.shown(field.name, held());
       };
-      if (loans.intercept(given, field, filled !== undefined && this.types.length === 1, read)) continue;
-      if (filled) this.lendValue(loans, filled);
+      if (sight.loans.intercept(given, field, filled !== undefined && this.types.length === 1, read)) continue;
+      if (filled) this.lendValue(filled);
       else {
         const held = getField(given, field);
         const shown = this.shown(field.name, held);
-        if (shown !== held) loans.assign(given, field, shown);
+        if (shown !== held) sight.loans.assign(given, field, shown);
       }
     }
   }
 
   /** Nothing tells whether a function reads a field that has no getter. So that gets its value now, if it can. */
-  private lendValue(loans: Loans, field: Field): void {
+  private lendValue(field: Field): void {
     const { given, sight } = this;
     const [held, value] = [getField(given, field), (this.known as Knowledge).finalValue(field, false)];
     if (value !== NOT_YET && sameValue(held, value)) return;
-    if (value !== NOT_YET && loans.assign(given, field, value)) sight.noteStale(given, field);
+    if (value !== NOT_YET && sight.loans.assign(given, field, value)) sight.stale.push([given, field]);
     else sight.unfilled.push({ name: field.name, held });
   }
 }
@@ -169,7 +168,7 @@ export class Sight {
   /** The function has got a view. */
   hasViews = false;
   /** The computed fields that it has read, and whose final values their objects do not hold. */
-  stale: (readonly [given: object, field: Field])[] | undefined = undefined;
+  readonly stale: (readonly [given: object, field: Field])[] = [];
   /** It has used a method or a getter, whose `this` was then a view. */
   callsMember = false;
   /** It has used a function that an object holds, which may be bound to the object itself. */
@@ -178,7 +177,7 @@ export class Sight {
   readonly unfilled: { readonly name: string; readonly held: unknown }[] = [];
   /** Another function is running, to which these loans must make no difference. */
   isPaused = false;
-  loans: Loans | undefined = undefined;
+  readonly loans = new Loans();
   /** How each inner object has been shown so far, and whether as written. */
   private shown: Map<object, readonly [isWritten: boolean, view: object]> | undefined = undefined;
 
@@ -186,7 +185,7 @@ export class Sight {
     private readonly state: WriteState,
     readonly holders: Holders,
     private readonly foresight: Foresight,
-    private readonly viewed: Viewed,
+    readonly viewed: Viewed,
   ) {}
 
   /** Shows an object. `own` is the field whose function gets it. */
@@ -194,19 +193,13 @@ export class Sight {
     const view = new View(this, given, types, known, own);
     if (this.viewed === "all") return view.proxy();
     if (this.viewed === "locked" && view.isLocked()) return view.proxy(true);
-    this.loans ??= new Loans();
-    view.lend(this.loans);
+    view.lend();
     return given;
-  }
-
-  noteStale(given: object, field: Field): void {
-    this.stale ??= [];
-    this.stale.push([given, field]);
   }
 
   /** Says whether the function has read a final value that only a view can show. */
   readsLocked(): boolean {
-    return this.stale?.some(([given, field]) => isLocked(given, field)) ?? false;
+    return this.stale.some(([given, field]) => isLocked(given, field));
   }
 
   /** Gives a computed field's value, or ends the call. */
