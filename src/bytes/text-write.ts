@@ -7,8 +7,8 @@ import type { WriteCursor } from "./write-cursor.js";
 
 const utf8Write = native?.utf8Write;
 
-/** Up to this many characters, the count of bytes fits one byte. */
-const SHORT_LIMIT = 42;
+/** A short text is written by a loop. Up to 42 characters, its count of bytes fits one byte. */
+const SHORT_LIMIT = Math.min(42, TEXT_LOOP_LIMIT);
 
 /** Past this many characters, measuring first is better than making room for three bytes each. */
 const MEASURE_LIMIT = 1 << 18;
@@ -95,37 +95,34 @@ function finishWide(view: DataView, at: number, start: number, text: string, ind
 
 /**
  * Writes a `varu32` byte count and the UTF-8 text at `at`, making room, and returns the end offset. A short text that
- * `isBare` has no count. This is one function so that it is too large for V8 to inline. A copy for each field would
- * save a tenth on rows of short strings, but a mix of 60 types would outgrow the processor's cache and take half as long again.
+ * `isBare` has no count. V8 inlines this twice into a caller only while it is under 418 bytes of bytecode, with all that
+ * it calls, and rows of short strings then take 15% less time.
  */
 export function writeString(writer: WriteCursor, at: number, text: string, isBare?: boolean): number {
-  const length = lengthOf(text);
+  // biome-ignore lint/style/useTemplate: this is `lengthOf`, spelled out
+  const { length } = "" + text;
   if (length > SHORT_LIMIT) return writeLongString(writer, at, text, length);
   // Three bytes a character stay under 128 here, so the count takes one byte.
   if (at + 128 > writer.capacity) writer.grow(at, 128);
   const { view } = writer;
-  const start = isBare ? at : at + 1;
-  if (length > TEXT_LOOP_LIMIT && utf8Write) {
-    const size = utf8Write.call(writer.buffer, text, start, SHORT_LIMIT * 3);
-    if (size !== length) checkWellFormed(text);
-    if (!isBare) view.setUint8(at, size);
-    return start + size;
-  }
   view.setUint8(at, length);
+  const start = isBare ? at : at + 1;
+  // A local takes less bytecode at each use.
+  const unit = unitAt;
   let index = 0;
   for (; index + 3 < length; index += 4) {
-    const first = unitAt(text, index);
-    const second = unitAt(text, index + 1);
-    const third = unitAt(text, index + 2);
-    const fourth = unitAt(text, index + 3);
+    const first = unit(text, index);
+    const second = unit(text, index + 1);
+    const third = unit(text, index + 2);
+    const fourth = unit(text, index + 3);
     if ((first | second | third | fourth) > 0x7f) return finishWide(view, at, start, text, index);
     view.setInt32(start + index, first | (second << 8) | (third << 16) | (fourth << 24), true);
   }
   if (index < length) {
     // The first, middle and last of one to three characters are all of them.
-    const first = unitAt(text, index);
-    const second = unitAt(text, (index + length) >>> 1);
-    const third = unitAt(text, length - 1);
+    const first = unit(text, index);
+    const second = unit(text, (index + length) >>> 1);
+    const third = unit(text, length - 1);
     if ((first | second | third) > 0x7f) return finishWide(view, at, start, text, index);
     view.setInt32(start + index, first | (second << 8) | (third << 16), true);
   }
