@@ -35,8 +35,26 @@ export const guarded = repeatable(guard);
 /** Ends the call of a `@computed` function that reads a field which is not known yet. Made once, it costs no stack trace. */
 export const NOT_YET: Error = new Error("a computed field is not known yet");
 
-/** Wraps the function of `@computed`, as `guarded` does. Its `length` still says whether it names its object. */
-export const computation = repeatable((callback: (owner: object) => unknown): ((owner: object) => unknown) => {
+/** The function of a `@computed`. */
+export interface Computation {
+  (owner: object): unknown;
+  /** False if it is known to do nothing with its object but read properties. */
+  readonly mayPassOn: boolean;
+}
+
+/** The start of a function whose one parameter is a name, which is captured, or a pattern. */
+const ONE_PARAMETER = /^(?:function\s*\w*\s*)?\(?\s*(?:(\w+)|\{[^{}]*\})\s*\)?\s*(?:=>|\{)/;
+
+/** Judges by the function's text, and says yes when in doubt, as for a bound function. */
+function mayPassOn(callback: (owner: object) => unknown): boolean {
+  if (callback.length === 0) return false;
+  const text = Function.prototype.toString.call(callback);
+  const [head, name = "arguments"] = ONE_PARAMETER.exec(text) ?? [];
+  return !head || new RegExp(`\\barguments\\b|\\b${name}\\b(?!\\??\\.)`).test(text.slice(head.length));
+}
+
+/** Wraps the function of `@computed`, as `guarded` does. */
+export const computation = repeatable((callback: (owner: object) => unknown): Computation => {
   const compute = (owner: object) => {
     try {
       return callback(owner);
@@ -44,7 +62,7 @@ export const computation = repeatable((callback: (owner: object) => unknown): ((
       throw cause === NOT_YET ? cause : callbackError("the function of @computed", cause, undefined);
     }
   };
-  return Object.defineProperty(compute, "length", { value: callback.length });
+  return Object.assign(compute, { mayPassOn: mayPassOn(callback) });
 });
 
 function guardPair<First, Second>(

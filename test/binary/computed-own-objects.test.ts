@@ -101,10 +101,36 @@ test.each([
   expectWritten(Looked, lock(new Looked({ size: 9 })), "03 01 61");
 });
 
-test("a function that takes no object is called once", () => {
-  let next = 0;
-  const type = struct({ id: [computed(() => next++), u8], sum: [checksum(sum), u8] });
-  expect(codecs(type).map(({ serialize }) => serialize(Object.freeze({}))[0])).toEqual([0, 1, 2]);
+test.each([
+  "() => next++",
+  "(own) => own.id ?? next++",
+  "e=>e?.id??next++",
+  "({ channel }) => channel + next++",
+  "function numbered(own) { return own.channel + next++; }",
+])("a function that at most reads ordinary fields is called once: %s", (source) => {
+  const count = new Function(`let next = 0; return ${source};`)();
+  const type = struct({ id: [computed(count), u8], channel: u8, sum: [checksum(sum), u8] });
+  for (const [index, value] of [{ channel: 0 }, Object.freeze({ channel: 0 })].entries())
+    expect(codecs(type).map(({ serialize }) => serialize(value)[0] - 3 * index)).toEqual([0, 1, 2]);
+});
+
+test.each([
+  "e=>(hidden.get(e)??0)+e.text.length",
+  "(own$) => (hidden.get(own$) ?? 0) + 1",
+  "(own) => { const same = own; return (hidden.get(same) ?? 0) + 1; }",
+  "(own) => (hidden.get(own.valueOf()) ?? 0) + 1",
+  "(own) => (hidden.get(own.self) ?? 0) + 1",
+  "function ({ text }) { return (hidden.get(arguments[0]) ?? 0) + text.length; }",
+  "function (own) { return (hidden.get(own) ?? 0) + 1; }.bind(null)",
+  "{ method(own) { return (hidden.get(own) ?? 0) + 1; } }.method",
+])("a function that passes its object on gets the object itself: %s", (source) => {
+  const Looked = blockOf(new Function("hidden", `return ${source};`)(hidden));
+  const value = Object.defineProperty(new Looked({ size: 9 }), "self", {
+    get() {
+      return this;
+    },
+  });
+  expectWritten(Looked, value, "03 01 61");
 });
 
 test("two functions of a frozen object do not wait for each other, or for the checksum over them", () => {

@@ -1,5 +1,5 @@
 import { EncodeError, show } from "../../errors.js";
-import { NOT_YET } from "../../runtime/callbacks.js";
+import { type Computation, NOT_YET } from "../../runtime/callbacks.js";
 import { sameValue } from "../../runtime/equality.js";
 import type { Field, ObjectSchema } from "../../runtime/model.js";
 import { normalizer } from "../../runtime/values.js";
@@ -102,9 +102,11 @@ export class FunctionCalls implements Knowledge, Foresight {
     if (!sight.hasViews) return true;
     if (error || sight.isBypassed) return false;
     if (sight.stale.length > 0) return !sight.callsMember || sight.readsLocked();
-    const compute = field.computed as (owner: object) => unknown;
+    const compute = field.computed as Computation;
+    // A function may count its calls, as one that gives a sequence number does. So only one that could tell is called again.
+    if (!compute.mayPassOn && !sight.callsMember && !sight.looksInside) return true;
     try {
-      return compute.length === 0 || sameValue(compute(this.owner), result);
+      return sameValue(compute(this.owner), result);
     } catch {
       return false;
     }

@@ -74,7 +74,8 @@ class View implements ProxyHandler<object> {
     if (this.fields.some((field) => field.name === key && field !== this.own))
       return this.shown(key, Reflect.get(given, key));
     const value = Reflect.get(given, key, view);
-    if (!Object.hasOwn(given, key)) sight.callsMember ||= key in given;
+    const own = Object.getOwnPropertyDescriptor(given, key);
+    if (!own || own.get) sight.callsMember ||= key in given;
     else if (typeof value === "function") sight.isBypassed = true;
     return this.shown(key, value);
   }
@@ -187,6 +188,11 @@ export class Sight {
     private readonly foresight: Foresight,
     readonly viewed: Viewed,
   ) {}
+
+  /** The function has got an inner object that may hold computed fields. */
+  get looksInside(): boolean {
+    return this.shown !== undefined;
+  }
 
   /** Shows an object. `own` is the field whose function gets it. */
   showObject(given: object, types: readonly Schema[], known: Knowledge, own?: Field): object {
