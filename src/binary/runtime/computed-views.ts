@@ -67,12 +67,11 @@ class View implements ProxyHandler<object> {
 
   get(_target: object, key: PropertyKey, view: object): unknown {
     const { given, sight } = this;
-    const filled = this.filledIn(key);
-    if (filled) return this.finalValue(filled, Reflect.get(given, key));
-    if (typeof this.known === "boolean") return this.shown(key, Reflect.get(given, key, view));
+    const field = this.fieldNamed(key);
+    if (field && isFilledIn(field)) return this.finalValue(field, Reflect.get(given, key));
     // The writer asks the object itself for an ordinary field.
-    if (this.fields.some((field) => field.name === key && field !== this.own))
-      return this.shown(key, Reflect.get(given, key));
+    if (field) return this.shown(key, (given as Record<string, unknown>)[field.name]);
+    if (typeof this.known === "boolean") return this.shown(key, Reflect.get(given, key, view));
     const value = Reflect.get(given, key, view);
     const own = Object.getOwnPropertyDescriptor(given, key);
     if (!own || own.get) sight.callsMember ||= key in given;
@@ -97,9 +96,21 @@ class View implements ProxyHandler<object> {
     return isFilledIn(field) && field !== this.own;
   }
 
+  /** Finds a field other than the function's own. Where variants share the name, one that is filled in counts. */
+  private fieldNamed(key: PropertyKey): Field | undefined {
+    const { fields, own } = this;
+    let found: Field | undefined;
+    // V8 has no quick way to search a frozen array.
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index];
+      if (field.name === key && field !== own && !(found && isFilledIn(found))) found = field;
+    }
+    return found;
+  }
+
   private filledIn(key: PropertyKey): Field | undefined {
-    for (const field of this.fields) if (field.name === key && this.isFinal(field)) return field;
-    return undefined;
+    const field = this.fieldNamed(key);
+    return field && isFilledIn(field) ? field : undefined;
   }
 
   private finalValue(field: Field, held: unknown): unknown {
