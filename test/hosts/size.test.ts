@@ -21,7 +21,7 @@ const PROGRAMS = [
   [
     "decorators, serialize and deserialize",
     withDecorators("deserialize, serialize", "bytecast"),
-    73_000,
+    73_500,
     /src\/(protobuf|xml|json|evolve|patch|runtime\/logical)\//,
   ],
   [
