@@ -23,9 +23,9 @@ export const UNITS = {
 
 /**
  * A loop writes up to this many characters sooner than the host does. A call to the host costs 35 ns, but 90 on Node 20,
- * and 500 in a browser.
+ * and 500 in a browser. JavaScriptCore's loop is twice as quick as V8's.
  */
-export const TEXT_LOOP_LIMIT = native ? (IS_NODE_20 ? 42 : 16) : 128;
+export const TEXT_LOOP_LIMIT = native ? (IS_NODE_20 || IS_JAVASCRIPT_CORE ? 42 : 16) : 128;
 
 /** Whether a call to the host makes even a short string sooner than a loop does. That takes a fifth off a mix of messages. */
 export const WINDOW_BEATS_LOOP = native !== undefined;
