@@ -31,6 +31,8 @@ function project(name: string, plugins: Plugin[], include: string[], exclude: st
 }
 
 const standard = lowerDecorators(false, true);
+/** These compress nothing, so another back end would only repeat them. */
+const uncompressed = ["test/stream/resync-cost.test.ts"];
 const decoratorTests = ["test/decorators/**/*.test.ts"];
 
 /** `vi.mock` and `vi.resetModules` reach only the modules that Vite loads itself, so these do without the bundle. */
@@ -57,7 +59,7 @@ export default defineConfig({
         ["**/*.legacy.test.ts", "test/hosts/**", ...mockingTests],
       ),
       project("mocking", [standard], mockingTests),
-      project("portable", [standard, fromBundle], ["test/{compress,stream}/*.test.ts"], [], "portable"),
+      project("portable", [standard, fromBundle], ["test/{compress,stream}/*.test.ts"], uncompressed, "portable"),
       project("standard-assign", [lowerDecorators(false, false), fromBundle], decoratorTests, ["**/*.legacy.test.ts"]),
       project("legacy", [lowerDecorators(true, true), fromBundle], decoratorTests, ["**/*.standard.test.ts"]),
       project("legacy-assign", [lowerDecorators(true, false), fromBundle], decoratorTests, ["**/*.standard.test.ts"]),
