@@ -47,8 +47,9 @@ const ONE_PARAMETER = /^(?:function\s*\w*\s*)?\(?\s*(?:(\w+)|\{[^{}]*\})\s*\)?\s
 
 /** Judges by the function's text, and says yes when in doubt, as for a bound function. */
 function mayPassOn(callback: (owner: object) => unknown): boolean {
-  if (callback.length === 0) return false;
   const text = Function.prototype.toString.call(callback);
+  // A rest parameter, or one with a default, does not count towards `length`.
+  if (callback.length === 0) return !/^[^(]*\(\s*\)/.test(text) || /\barguments\b/.test(text);
   const [head, name = "arguments"] = ONE_PARAMETER.exec(text) ?? [];
   return !head || new RegExp(`\\barguments\\b|\\b${name}\\b(?!\\??\\.)`).test(text.slice(head.length));
 }

@@ -122,6 +122,9 @@ test.each([
   "(own) => (hidden.get(own.self) ?? 0) + 1",
   "function ({ text }) { return (hidden.get(arguments[0]) ?? 0) + text.length; }",
   "function (own) { return (hidden.get(own) ?? 0) + 1; }.bind(null)",
+  "(...given) => (hidden.get(given[0]) ?? 0) + 1",
+  "(own = {}) => (hidden.get(own) ?? 0) + 1",
+  "function () { return (hidden.get(arguments[0]) ?? 0) + 1; }",
   "{ method(own) { return (hidden.get(own) ?? 0) + 1; } }.method",
 ])("a function that passes its object on gets the object itself: %s", (source) => {
   const Looked = blockOf(new Function("hidden", `return ${source};`)(hidden));
